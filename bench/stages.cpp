@@ -6,7 +6,8 @@
 #include <benchmark/benchmark.h>
 #include <fmt/format.h>
 
-#include "sampling/kernel.hpp"
+#include "backends/cpu/kernel.hpp"
+#include "backends/pilot.hpp"
 #include "tests/support/posteriors.hpp"
 
 namespace {

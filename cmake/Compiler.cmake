@@ -29,12 +29,13 @@ if(LINPOINT_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CUDA_COMPILER_LAUNCHER "${CMAKE_CXX_COMPILER_LAUNCHER}")
 endif()
 
-# Gives a target the project's include paths, warnings and floating-point rules.
-function(linpoint_configure target)
-  target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}/include"
-                                               "${PROJECT_SOURCE_DIR}/host")
+set(LINPOINT_OPTIMISATION -O2 CACHE STRING "Of all the code but the kernels and the dense algebra")
+
+# Gives a target the public headers, and the project's warnings and floating-point rules.
+function(linpoint_set_flags target)
+  target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}/include")
   # Every backend gives the same bits only if the compiler fuses no multiply and add by itself.
-  set(flags -O2 -ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow)
+  set(flags ${LINPOINT_OPTIMISATION} -ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow)
   if(LINPOINT_WERROR)
     list(APPEND flags -Werror)
   endif()
@@ -47,15 +48,26 @@ function(linpoint_configure target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
 endfunction()
 
-# Adds sources to the part of a target that is compiled as one unit. Names that are local to a file
-# must therefore be unique within the target.
+# The same, for a target that may include every folder of host/.
+function(linpoint_configure target)
+  linpoint_set_flags(${target})
+  target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}/host")
+endfunction()
+
+# Adds sources that are compiled as one unit with the others of the current folder. A name that is
+# local to a file must therefore be unique within that folder.
 function(linpoint_sources target)
   target_sources(${target} PRIVATE ${ARGN})
-  if(NOT DEFINED LINPOINT_UNIT)
-    set(LINPOINT_UNIT all)
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME folder)
+  set_source_files_properties(${ARGN} TARGET_DIRECTORY ${target} PROPERTIES UNITY_GROUP ${folder})
+endfunction()
+
+# Adds sources that are compiled by themselves, and fully optimised outside the sanitizers' build.
+function(linpoint_hot_sources target)
+  target_sources(${target} PRIVATE ${ARGN})
+  if(NOT LINPOINT_SANITIZE)
+    set_source_files_properties(${ARGN} TARGET_DIRECTORY ${target} PROPERTIES COMPILE_OPTIONS -O2)
   endif()
-  set_source_files_properties(${ARGN} TARGET_DIRECTORY ${target}
-                              PROPERTIES UNITY_GROUP ${LINPOINT_UNIT})
 endfunction()
 
 # Adds a module that is loaded on demand (see host/support/module.hpp).

@@ -49,7 +49,7 @@ linpoint_header_library(fmt::fmt fmt https://github.com/fmtlib/fmt.git 9.1.0 inc
                         FMT_HEADER_ONLY)
 # What is installed must run without libfmt. Builds for development compile faster with it.
 set(LINPOINT_FMT fmt::fmt)
-if(TARGET fmt::fmt-header-only AND NOT LINPOINT_SANITIZE AND (CMAKE_UNITY_BUILD OR NOT LINPOINT_TESTS))
+if(TARGET fmt::fmt-header-only AND NOT LINPOINT_SANITIZE AND LINPOINT_OPTIMISATION STREQUAL "-O2")
   set(LINPOINT_FMT fmt::fmt-header-only)
 endif()
 

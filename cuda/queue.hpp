@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gpu/device.hpp"
+#include "backends/gpu/device.hpp"
 
 namespace linpoint::cuda {
 

@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "gpu/device.hpp"
+#include "backends/gpu/device.hpp"
 
 namespace linpoint::cuda {
 

@@ -3,15 +3,27 @@ add_library(linpoint::linpoint ALIAS linpoint)
 linpoint_configure(linpoint)
 target_include_directories(linpoint PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
 target_compile_features(linpoint PUBLIC cxx_std_20)
-target_compile_definitions(linpoint PRIVATE LINPOINT_VERSION="${PROJECT_VERSION}")
-# Only the headers of these are used, so an installed linpoint needs none of them.
-foreach(library Boost::headers Eigen3::Eigen FastFloat::fast_float ${LINPOINT_FMT} hwy::hwy
-                nlohmann_json::nlohmann_json)
-  target_link_libraries(linpoint PRIVATE "$<BUILD_INTERFACE:${library}>")
-endforeach()
-target_link_libraries(linpoint PRIVATE OpenMP::OpenMP_CXX Threads::Threads ${CMAKE_DL_LIBS})
+target_link_libraries(linpoint PRIVATE "$<BUILD_INTERFACE:${LINPOINT_FMT}>" OpenMP::OpenMP_CXX
+                                       Threads::Threads ${CMAKE_DL_LIBS})
 target_link_options(linpoint INTERFACE "$<BUILD_INTERFACE:LINKER:--as-needed>")
 
-foreach(stage support io model theory sampling gpu analysis report ensemble farm saved cli)
-  add_subdirectory(${stage})
+# Only the headers of these are used, so an installed linpoint needs none of them.
+set(above Boost::headers FastFloat::fast_float ${LINPOINT_FMT} nlohmann_json::nlohmann_json
+          OpenMP::OpenMP_CXX)
+
+# Each folder is an object library. Its include path holds a link to itself and to each folder
+# before it in this list, so it cannot include a later one.
+foreach(folder support formats readers data theory model sampling backends jobs output farm cli)
+  add_library(linpoint_${folder} OBJECT)
+  linpoint_set_flags(linpoint_${folder})
+  set(view "${CMAKE_CURRENT_BINARY_DIR}/include/${folder}")
+  file(MAKE_DIRECTORY "${view}")
+  file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}/${folder}" "${view}/${folder}" SYMBOLIC)
+  target_include_directories(linpoint_${folder} PUBLIC "${view}")
+  target_link_libraries(linpoint_${folder} PUBLIC ${above})
+  set(above linpoint_${folder})
+  if(NOT folder STREQUAL "cli")
+    target_sources(linpoint PRIVATE $<TARGET_OBJECTS:linpoint_${folder}>)
+  endif()
+  add_subdirectory(${folder})
 endforeach()

@@ -2,12 +2,12 @@
 
 #include <memory>
 
-#include "analysis/comparison_options.hpp"
-#include "analysis/fiducial.hpp"
-#include "analysis/fit_options.hpp"
-#include "ensemble/ensemble_options.hpp"
+#include "data/io_options.hpp"
 #include "farm/farm_options.hpp"
-#include "io/io_options.hpp"
+#include "jobs/comparison_options.hpp"
+#include "jobs/ensemble_options.hpp"
+#include "jobs/fiducial.hpp"
+#include "jobs/fit_options.hpp"
 #include "linpoint/error.hpp"
 #include "sampling/sampling_options.hpp"
 #include "theory/theory_options.hpp"
@@ -15,10 +15,11 @@
 namespace linpoint::python {
 namespace {
 
-void prepare(ReadOptions& files, FiducialOptions& fiducial, MemoryInputs&& arrays) {
+void prepare(ReadOptions& files, const DataOptions& data, FiducialOptions& fiducial,
+             MemoryInputs&& arrays) {
   fiducial.theory.in_memory.insert(arrays.extract(fiducial.theory.power_spectrum));
   files.in_memory = std::move(arrays);
-  share_options(files, fiducial);
+  share_options(files, data, fiducial);
 }
 
 template <class Files, class Settings>
@@ -58,7 +59,7 @@ struct FitCall : SamplingCall<ReadOptions, FitOptions> {
 
   std::string run(MemoryInputs&& arrays, const Report& report) {
     hardware.progress = report;
-    prepare(files, settings.fiducial, std::move(arrays));
+    prepare(files, settings.data, settings.fiducial, std::move(arrays));
     return json_text(
         run_job(FitJob{read_measurement(files), settings, std::move(files)}, checkpoint, hardware));
   }
@@ -68,7 +69,7 @@ struct EnsembleCall : SamplingCall<EnsembleInput, EnsembleOptions> {
   std::string run(MemoryInputs&& arrays, const Report& report) {
     hardware.progress = report;
     validate(settings);
-    prepare(files.read, settings.fit.fiducial, std::move(arrays));
+    prepare(files.read, settings.fit.data, settings.fit.fiducial, std::move(arrays));
     return json_text(
         run_job(EnsembleJob{read_ensemble(files, settings), settings, std::move(files)}, checkpoint,
                 hardware));
@@ -79,7 +80,7 @@ struct CompareCall : CallOnFiles<ReadOptions, CompareOptions> {
   std::string run(MemoryInputs&& arrays, const Report& /*report*/) {
     for (const std::string& path : settings.templates)
       settings.in_memory.insert(arrays.extract(path));
-    prepare(files, settings.fiducial, std::move(arrays));
+    prepare(files, settings.data, settings.fiducial, std::move(arrays));
     CompareResult result = compare(read_measurement(files), settings);
     result.input = std::move(files);
     return json_text(result);

@@ -10,12 +10,12 @@
 #include <cstring>
 #include <set>
 
-#include "io/output_file.hpp"
 #include "jobs.hpp"
 #include "linpoint/error.hpp"
-#include "saved/config.hpp"
-#include "saved/exports.hpp"
-#include "saved/redraw.hpp"
+#include "output/config.hpp"
+#include "output/exports.hpp"
+#include "output/redraw.hpp"
+#include "support/output_file.hpp"
 #include "support/setting.hpp"
 
 namespace nb = nanobind;

@@ -13,7 +13,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
 #: Highway includes this file again for each instruction set.
-ALONE = "host/sampling/simd_kernel.cpp"
+ALONE = "host/backends/cpu/simd_kernel.cpp"
 #: A test has a fixed seed, and may fail by an exception.
 NOT_FOR_TESTS = (
     "-bugprone-random-generator-seed,-bugprone-throwing-static-initialization,"

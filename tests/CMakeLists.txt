@@ -32,8 +32,6 @@ function(linpoint_test name)
                        DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)
 endfunction()
 
-# Most folders add to one program, which saves minutes of compiling.
-linpoint_test(main)
-foreach(stage io model theory sampling analysis ensemble farm cli cuda)
+foreach(stage readers support formats data theory model sampling backends jobs farm cli cuda)
   add_subdirectory(${stage})
 endforeach()

@@ -1,8 +1,21 @@
-add_executable(linpoint_program parser.cpp)
+linpoint_sources(linpoint_cli
+  comparison_commands.cpp
+  ensemble_command.cpp
+  farm_arguments.cpp
+  figure.cpp
+  fit_command.cpp
+  main.cpp
+  merge_command.cpp
+  outputs.cpp
+  progress.cpp
+  result_commands.cpp
+  selftest_command.cpp
+  theory_commands.cpp)
+# CLI11 is slow to compile, and only this file includes it.
+target_sources(linpoint_cli PRIVATE parser.cpp)
+target_link_libraries(linpoint_cli PRIVATE CLI11::CLI11)
+
+add_executable(linpoint_program $<TARGET_OBJECTS:linpoint_cli>)
 linpoint_configure(linpoint_program)
 set_target_properties(linpoint_program PROPERTIES OUTPUT_NAME linpoint)
-target_link_libraries(linpoint_program PRIVATE linpoint CLI11::CLI11 ${LINPOINT_FMT})
-linpoint_sources(linpoint_program
-  comparison_commands.cpp ensemble_command.cpp farm_arguments.cpp figure.cpp fit_command.cpp main.cpp
-  merge_command.cpp outputs.cpp progress.cpp result_commands.cpp selftest_command.cpp
-  theory_commands.cpp)
+target_link_libraries(linpoint_program PRIVATE linpoint)

@@ -1,10 +1,10 @@
 #include <memory>
 
-#include "analysis/comparison_options.hpp"
-#include "analysis/fiducial.hpp"
 #include "cli/commands.hpp"
 #include "cli/outputs.hpp"
-#include "io/io_options.hpp"
+#include "data/io_options.hpp"
+#include "jobs/comparison_options.hpp"
+#include "jobs/fiducial.hpp"
 
 namespace linpoint::cli {
 namespace {
@@ -33,7 +33,7 @@ ExitCode run_compare(CompareArguments arguments) {
   inputs.push_back(options.fiducial.theory.power_spectrum);
   inputs.insert(inputs.end(), options.templates.begin(), options.templates.end());
   check_distinct(inputs, {&arguments.json, 1});
-  share_options(arguments.files, options.fiducial);
+  share_options(arguments.files, options.data, options.fiducial);
 
   CompareResult result = compare(read_measurement(arguments.files), options);
   result.input = arguments.files;

@@ -1,11 +1,11 @@
 #include <array>
 #include <memory>
 
-#include "analysis/fiducial.hpp"
 #include "cli/commands.hpp"
 #include "cli/farm_arguments.hpp"
 #include "cli/progress.hpp"
-#include "ensemble/ensemble_options.hpp"
+#include "jobs/ensemble_options.hpp"
+#include "jobs/fiducial.hpp"
 #include "sampling/sampling_options.hpp"
 
 namespace linpoint::cli {
@@ -31,7 +31,7 @@ ExitCode run_ensemble(EnsembleArguments arguments) {
   inputs.insert(inputs.end(), input.stacks.begin(), input.stacks.end());
   inputs.push_back(fiducial.theory.power_spectrum);
   check_distinct(inputs, std::array{arguments.json, arguments.table, checkpoint.path});
-  share_options(input.read, fiducial);
+  share_options(input.read, arguments.ensemble.fit.data, fiducial);
   EnsembleJob job{read_ensemble(input, arguments.ensemble), arguments.ensemble, input};
 
   Progress progress;

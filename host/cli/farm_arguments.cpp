@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "farm/farm_options.hpp"
-#include "io/refuse.hpp"
+#include "support/refuse.hpp"
 
 namespace linpoint::cli {
 

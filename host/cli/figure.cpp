@@ -13,9 +13,9 @@
 #include <memory>
 
 #include "cli/command.hpp"
-#include "io/refuse.hpp"
-#include "saved/redraw.hpp"
+#include "output/redraw.hpp"
 #include "support/module.hpp"
+#include "support/refuse.hpp"
 
 namespace linpoint::cli {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <string>
 
-#include "io/output_file.hpp"
-#include "saved/saved_result.hpp"
+#include "output/saved_result.hpp"
 #include "support/option.hpp"
+#include "support/output_file.hpp"
 
 namespace linpoint::cli {
 

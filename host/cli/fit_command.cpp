@@ -1,14 +1,14 @@
 #include <array>
 #include <memory>
 
-#include "analysis/fiducial.hpp"
-#include "analysis/fit_options.hpp"
 #include "cli/commands.hpp"
 #include "cli/farm_arguments.hpp"
 #include "cli/figure.hpp"
 #include "cli/outputs.hpp"
 #include "cli/progress.hpp"
-#include "io/io_options.hpp"
+#include "data/io_options.hpp"
+#include "jobs/fiducial.hpp"
+#include "jobs/fit_options.hpp"
 #include "sampling/sampling_options.hpp"
 
 namespace linpoint::cli {
@@ -31,7 +31,7 @@ ExitCode run_fit(FitArguments arguments) {
   inputs.push_back(arguments.fit.fiducial.theory.power_spectrum);
   check_distinct(inputs, std::array{arguments.json, arguments.plot, arguments.run.save_samples,
                                     checkpoint.path});
-  share_options(arguments.read, arguments.fit.fiducial);
+  share_options(arguments.read, arguments.fit.data, arguments.fit.fiducial);
   FitJob job{read_measurement(arguments.read), arguments.fit, arguments.read};
 
   Progress progress;

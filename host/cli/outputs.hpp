@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "io/output_file.hpp"
 #include "support/option.hpp"
+#include "support/output_file.hpp"
 
 namespace linpoint::cli {
 

@@ -6,9 +6,9 @@
 #include <cstdio>
 
 #include "cli/command.hpp"
-#include "io/output_file.hpp"
 #include "linpoint/error.hpp"
-#include "saved/config.hpp"
+#include "output/config.hpp"
+#include "support/output_file.hpp"
 
 namespace linpoint::cli {
 namespace {

@@ -7,8 +7,8 @@
 #include "cli/figure.hpp"
 #include "cli/outputs.hpp"
 #include "cli/progress.hpp"
-#include "io/refuse.hpp"
-#include "saved/exports.hpp"
+#include "output/exports.hpp"
+#include "support/refuse.hpp"
 
 namespace linpoint::cli {
 namespace {

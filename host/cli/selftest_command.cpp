@@ -1,8 +1,8 @@
 #include <memory>
 
+#include "backends/selftest.hpp"
 #include "cli/commands.hpp"
 #include "cli/outputs.hpp"
-#include "gpu/selftest.hpp"
 
 namespace linpoint::cli {
 

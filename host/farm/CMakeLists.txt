@@ -1,6 +1,14 @@
-linpoint_sources(linpoint
-  farm.cpp farm_options.cpp job_json.cpp jobs.cpp merge.cpp mpi_session.cpp sealed_file.cpp team.cpp
-  words.cpp work.cpp)
+linpoint_sources(linpoint_farm
+  farm.cpp
+  farm_options.cpp
+  job_json.cpp
+  jobs.cpp
+  merge.cpp
+  mpi_session.cpp
+  sealed_file.cpp
+  team.cpp
+  words.cpp
+  work.cpp)
 
 set(LINPOINT_MPI AUTO CACHE STRING "Build the MPI module: ON, OFF, or AUTO where MPI is found")
 if(LINPOINT_MPI STREQUAL "AUTO")

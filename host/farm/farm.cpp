@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "backends/sampler.hpp"
 #include "farm/sealed_file.hpp"
-#include "io/output_file.hpp"
-#include "io/refuse.hpp"
+#include "support/output_file.hpp"
+#include "support/refuse.hpp"
 
 namespace linpoint {
 namespace {
@@ -59,7 +60,7 @@ void Farm::save() {
   saved_ = Clock::now();
 }
 
-Harvest& Farm::next_pass(const Work& work, Stretch stretch) {
+WorkResult& Farm::next_pass(const Work& work, IndexRange indices) {
   const std::size_t number = next_++;
   const std::string fingerprint = work.fingerprint();
   const bool merged = order_.merged && number == 0;
@@ -67,69 +68,70 @@ Harvest& Farm::next_pass(const Work& work, Stretch stretch) {
     passes_.push_back({fingerprint, {}});
     // No check or calibration takes more.
     constexpr std::uint64_t kMostOtherSamples = 10'000'000;
-    if (order_.merged && stretch.count > kMostOtherSamples) {
+    if (order_.merged && indices.count > kMostOtherSamples) {
       add_notice(info_, "A percentile needed a finer histogram, so all samples were drawn again.");
     }
   } else if (passes_[number].fingerprint != fingerprint ||
-             passes_[number].harvest.items() > stretch.count) {
+             passes_[number].result.items() > indices.count) {
     io::refuse(
         "this build or machine does not fit and sample like the one that wrote {}; use the same "
         "build of linpoint and of the C library, or run the job again",
         merged ? "the shards" : "the checkpoint " + order_.checkpoint.path);
   } else if (number == 0 && !merged) {
     add_notice(info_, io::text("Resumed from {}, with {} of {} done.", order_.checkpoint.path,
-                               passes_[0].harvest.items(), stretch.count));
+                               passes_[0].result.items(), indices.count));
   }
-  return passes_[number].harvest;
+  return passes_[number].result;
 }
 
 /// Rounds start short and grow, since only the clock tells how fast the ranks are.
-void Farm::run_rounds(const Work& work, Stretch stretch, Harvest& harvest, const Advance& advance) {
+void Farm::run_rounds(const Work& work, IndexRange indices, WorkResult& result,
+                      const Advance& advance) {
   constexpr std::uint64_t kFirstSamples = 1 << 17;
   const bool saves = !order_.checkpoint.path.empty();
   const double round_seconds = saves ? std::min(1.0, order_.checkpoint.interval) : 1;
-  const std::uint64_t ranks = team_ != nullptr ? team_->seat().size : 1;
+  const std::uint64_t ranks = team_ != nullptr ? team_->rank_info().size : 1;
   std::uint64_t each = team_ != nullptr || saves
                            ? std::max<std::uint64_t>(1, kFirstSamples / work.samples_each())
-                           : stretch.count;
+                           : indices.count;
   if (team_ != nullptr) team_->assign(work);
 
-  for (std::uint64_t done = harvest.items(); done < stretch.count; done = harvest.items()) {
+  for (std::uint64_t done = result.items(); done < indices.count; done = result.items()) {
     const Clock::time_point began = Clock::now();
-    const Stretch round{stretch.first + done, std::min(each * ranks, stretch.count - done)};
+    const IndexRange round{indices.first + done, std::min(each * ranks, indices.count - done)};
     const auto report = [&](std::uint64_t own) {
       if (advance) advance(done + std::min(own * ranks, round.count));
     };
     report(0);
-    Harvest more = work.run(team_ != nullptr ? team_->start(round) : round, *backend_, report);
+    WorkResult more = work.run(team_ != nullptr ? team_->start(round) : round, *backend_, report);
     if (team_ != nullptr) team_->finish(more);
     if (more.items() != round.count) throw Error("a round of the farm lost some of its work");
-    harvest += more;
+    result += more;
 
     const double growth = std::clamp(round_seconds / (seconds_since(began) + 1e-6), 1.0, 8.0);
-    each = std::min(stretch.count, static_cast<std::uint64_t>(static_cast<double>(each) * growth));
+    each = std::min(indices.count, static_cast<std::uint64_t>(static_cast<double>(each) * growth));
     if (seconds_since(saved_) >= order_.checkpoint.interval) save();
   }
 }
 
-Harvest& Farm::complete(const Work& work, Stretch whole, const Advance& advance) {
+WorkResult& Farm::complete(const Work& work, IndexRange whole, const Advance& advance) {
   const std::uint64_t parts = order_.shard ? order_.shard->count : 1;
-  const Stretch stretch = whole.part(order_.shard ? order_.shard->number - 1 : 0, parts);
-  Harvest& harvest = next_pass(work, stretch);
-  if (harvest.items() < stretch.count) {
+  const IndexRange indices = whole.part(order_.shard ? order_.shard->number - 1 : 0, parts);
+  WorkResult& result = next_pass(work, indices);
+  if (result.items() < indices.count) {
     // Progress is told as a share of the whole, which is all that the caller knows of.
     const auto scaled_advance = [&](std::uint64_t done) {
       if (advance) advance(std::min(done * parts, whole.count));
     };
     try {
-      run_rounds(work, stretch, harvest, scaled_advance);
+      run_rounds(work, indices, result, scaled_advance);
     } catch (const Error&) {
       save();
       throw;
     }
     save();
   }
-  if (!order_.shard) return harvest;
+  if (!order_.shard) return result;
   RunInfo run = info();
   run.seconds = seconds_since(start_);
   throw ShardDone{std::move(passes_.front()), whole.count, run};

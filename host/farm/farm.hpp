@@ -30,7 +30,7 @@ class Farm final : public Backend {
   Farm(FarmOrder order, const RunOptions& run);
 
   /// Does the job's next pass, or what is left of it. Throws ShardDone if this is a shard.
-  Harvest& complete(const Work& work, Stretch whole, const Advance& advance);
+  WorkResult& complete(const Work& work, IndexRange whole, const Advance& advance);
 
   std::vector<Tally> tally(std::span<const Task> tasks, const Advance& advance) override;
 
@@ -48,8 +48,8 @@ class Farm final : public Backend {
   void resume();
   void save();
   std::string shard_name() const;
-  Harvest& next_pass(const Work& work, Stretch stretch);
-  void run_rounds(const Work& work, Stretch stretch, Harvest& harvest, const Advance& advance);
+  WorkResult& next_pass(const Work& work, IndexRange indices);
+  void run_rounds(const Work& work, IndexRange indices, WorkResult& result, const Advance& advance);
 
   FarmOrder order_;
   Team* team_ = Team::current();

@@ -2,7 +2,7 @@
 
 #include <charconv>
 
-#include "io/refuse.hpp"
+#include "support/refuse.hpp"
 
 namespace linpoint {
 namespace {

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
-#include "analysis/fit_options.hpp"
-#include "ensemble/ensemble_options.hpp"
+#include "data/io_options.hpp"
 #include "farm/sealed_file.hpp"
 #include "farm/words.hpp"
-#include "io/io_options.hpp"
-#include "io/sha256.hpp"
+#include "jobs/ensemble_options.hpp"
+#include "jobs/fit_options.hpp"
+#include "support/sha256.hpp"
 
 namespace linpoint {
 namespace {

@@ -1,11 +1,11 @@
 #include "farm/jobs.hpp"
 
-#include "analysis/fit.hpp"
 #include "farm/farm_options.hpp"
 #include "farm/job_json.hpp"
 #include "farm/sealed_file.hpp"
-#include "io/refuse.hpp"
-#include "report/sampling_report.hpp"
+#include "jobs/fit.hpp"
+#include "output/sampling_report.hpp"
+#include "support/refuse.hpp"
 
 namespace linpoint {
 namespace {
@@ -44,7 +44,7 @@ Shard shard_of(const Job& job, const char* items, FarmOrder order, const RunOpti
               {"total", done.total},
               {"pass", done.pass}};
     if (part.number == 1) json["job"] = std::move(description);
-    const std::uint64_t count = done.pass.harvest.items();
+    const std::uint64_t count = done.pass.result.items();
     return {part, items, count, done.total, sealed_text(kShardFile, std::move(json)), {}, done.run};
   }
   throw Error("the job ended without any work for its shard");
@@ -69,9 +69,9 @@ EnsembleResult run_on_farm(const EnsembleJob& job, FarmOrder order, const RunOpt
     return std::make_unique<Farm>(std::move(order), options);
   });
   const std::uint64_t count = work.ensemble().count();
-  Harvest& harvest =
+  WorkResult& done =
       static_cast<Farm&>(sampler.backend()).complete(work, {0, count}, sampler.advance(count));
-  EnsembleResult result = work.ensemble().sum_up(std::move(harvest.rows));
+  EnsembleResult result = work.ensemble().sum_up(std::move(done.rows));
   result.input = job.input;
   result.run = sampler.info();
   return result;

@@ -4,7 +4,7 @@
 #include "farm/job_json.hpp"
 #include "farm/jobs.hpp"
 #include "farm/sealed_file.hpp"
-#include "io/refuse.hpp"
+#include "support/refuse.hpp"
 
 namespace linpoint {
 namespace {
@@ -29,15 +29,15 @@ class ShardPile {
     check_kinship(heading);
     const std::uint64_t number = json.at("shard");
     if (number < 1 || number > heading.count ||
-        Stretch{0, heading.total}.part(number - 1, heading.count).count != pass.harvest.items()) {
+        IndexRange{0, heading.total}.part(number - 1, heading.count).count != pass.result.items()) {
       throw Error("it does not hold its share of the job");
     }
     if (const auto twin = parts_.find(number); twin != parts_.end()) {
       io::refuse("{} and {} are both shard {}/{}; give each shard once", twin->second.path, path,
                  number, heading.count);
     }
-    tally_ += pass.harvest.tally;
-    parts_[number] = {path, std::move(pass.harvest.rows)};
+    tally_ += pass.result.tally;
+    parts_[number] = {path, std::move(pass.result.rows)};
     if (number == 1) job_ = job_from(json.at("job"));
   }
 
@@ -47,7 +47,8 @@ class ShardPile {
     if (lacking == 0) return;
     std::vector<std::string> names;
     for (std::uint64_t i = 1; i <= first_.count && names.size() < kMostNamed; ++i) {
-      if (!parts_.contains(i)) names.push_back(io::text(i < first_.count ? "{}" : "{} (or 0)", i));
+      if (!parts_.contains(i))
+        names.push_back(io::text("{}{}", i, i < first_.count ? "" : " (or 0)"));
     }
     io::refuse("{} of the {} shards {} missing: {}{}; run with --shard I/{} and give {} too",
                lacking, first_.count, lacking == 1 ? "is" : "are", fmt::join(names, ", "),
@@ -57,7 +58,7 @@ class ShardPile {
 
   FarmOrder order(const CheckpointOptions& checkpoint) {
     FarmOrder order{checkpoint, {}, Pass{first_.fingerprint, {tally_, {}}}, first_.hash};
-    for (auto& [number, part] : parts_) order.merged->harvest.rows += std::exchange(part.rows, {});
+    for (auto& [number, part] : parts_) order.merged->result.rows += std::exchange(part.rows, {});
     return order;
   }
 

@@ -41,22 +41,22 @@ void add_tallies(void* from, void* to, int* count, MPI_Datatype* /*type*/) {
   }
 }
 
-Seat find_seat() {
-  Seat seat;
-  MPI_Comm_rank(MPI_COMM_WORLD, &seat.rank);
-  MPI_Comm_size(MPI_COMM_WORLD, &seat.size);
+RankInfo find_seat() {
+  RankInfo rank_info;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank_info.rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &rank_info.size);
   int length = 0;
-  seat.host.resize(MPI_MAX_PROCESSOR_NAME);
-  MPI_Get_processor_name(seat.host.data(), &length);
-  seat.host.resize(length);
+  rank_info.host.resize(MPI_MAX_PROCESSOR_NAME);
+  MPI_Get_processor_name(rank_info.host.data(), &length);
+  rank_info.host.resize(length);
 
   MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, seat.rank, MPI_INFO_NULL, &node);
-  MPI_Comm_rank(node, &seat.node_rank);
-  MPI_Comm_size(node, &seat.node_size);
+  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank_info.rank, MPI_INFO_NULL, &node);
+  MPI_Comm_rank(node, &rank_info.node_rank);
+  MPI_Comm_size(node, &rank_info.node_size);
   cpu_set_t own{};
   sched_getaffinity(0, sizeof(own), &own);
-  std::vector<cpu_set_t> all(seat.node_size);
+  std::vector<cpu_set_t> all(rank_info.node_size);
   MPI_Allgather(&own, sizeof(own), MPI_BYTE, all.data(), sizeof(own), MPI_BYTE, node);
   MPI_Comm_free(&node);
   int sharers = 0;
@@ -64,8 +64,8 @@ Seat find_seat() {
     CPU_AND(&other, &other, &own);
     sharers += CPU_COUNT(&other) > 0 ? 1 : 0;
   }
-  seat.core_sharers = std::max(sharers, 1);
-  return seat;
+  rank_info.core_sharers = std::max(sharers, 1);
+  return rank_info;
 }
 
 class MpiRanks final : public Ranks {
@@ -73,7 +73,7 @@ class MpiRanks final : public Ranks {
   MpiRanks() {
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-    seat_ = find_seat();
+    rank_info_ = find_seat();
     MPI_Type_contiguous(sizeof(Tally), MPI_BYTE, &tally_type_);
     MPI_Type_commit(&tally_type_);
     MPI_Op_create(add_tallies, 1, &addition_);
@@ -86,7 +86,7 @@ class MpiRanks final : public Ranks {
     MPI_Finalize();
   }
 
-  const Seat& seat() const override { return seat_; }
+  const RankInfo& rank_info() const override { return rank_info_; }
 
   void broadcast(std::string& bytes) override {
     std::uint64_t size = bytes.size();
@@ -100,7 +100,7 @@ class MpiRanks final : public Ranks {
 
   std::vector<std::string> gather(const std::string& bytes) override {
     const auto size = static_cast<int>(bytes.size());
-    std::vector<int> sizes(seat_.rank == 0 ? seat_.size : 0);
+    std::vector<int> sizes(rank_info_.rank == 0 ? rank_info_.size : 0);
     call_and_wait(MPI_Igather, &size, 1, MPI_INT, sizes.data(), 1, MPI_INT, 0);
     std::vector<int> starts(sizes.size() + 1);
     std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
@@ -118,7 +118,7 @@ class MpiRanks final : public Ranks {
   }
 
  private:
-  Seat seat_;
+  RankInfo rank_info_;
   MPI_Datatype tally_type_ = MPI_DATATYPE_NULL;
   MPI_Op addition_ = MPI_OP_NULL;
 };

@@ -1,8 +1,8 @@
 #include <cstdlib>
 
 #include "farm/team.hpp"
-#include "io/refuse.hpp"
 #include "support/module.hpp"
+#include "support/refuse.hpp"
 
 namespace linpoint {
 namespace {
@@ -34,9 +34,9 @@ Launch launch_seen() {
 std::unique_ptr<Ranks> join_ranks(const Launch& launch) {
   auto ranks =
       static_cast<const MpiEntry*>(load_module("linpoint_mpi", "linpoint_mpi_entry"))->join();
-  if (ranks->seat().size != launch.size) {
+  if (ranks->rank_info().size != launch.size) {
     throw Error(
-        io::text("the MPI library sees {}, so it is not the launcher's", ranks->seat().size));
+        io::text("the MPI library sees {}, so it is not the launcher's", ranks->rank_info().size));
   }
   return ranks;
 }
@@ -56,7 +56,7 @@ MpiSession::MpiSession(const std::string& purpose) {
         "--shard, or set LINPOINT_MPI=0 to run the ranks apart",
         launch.size, error.what()));
   }
-  leads_ = team_->seat().rank == 0;
+  leads_ = team_->rank_info().rank == 0;
   team_->agree_on(purpose);
 }
 

@@ -9,7 +9,7 @@
 namespace linpoint {
 
 /// Where one process stands among those of an MPI job.
-struct Seat {
+struct RankInfo {
   int rank = 0;
   int size = 1;
   int node_rank = 0;
@@ -23,7 +23,7 @@ class Ranks {
  public:
   virtual ~Ranks() = default;
 
-  virtual const Seat& seat() const = 0;
+  virtual const RankInfo& rank_info() const = 0;
   virtual void broadcast(std::string& bytes) = 0;
   /// By rank; empty except at the root.
   virtual std::vector<std::string> gather(const std::string& bytes) = 0;

@@ -1,8 +1,8 @@
 #include "farm/sealed_file.hpp"
 
-#include "io/bytes.hpp"
-#include "io/refuse.hpp"
-#include "io/sha256.hpp"
+#include "formats/bytes.hpp"
+#include "support/refuse.hpp"
+#include "support/sha256.hpp"
 
 namespace linpoint {
 namespace {

@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "backends/gpu/gpu_backend.hpp"
+#include "backends/sampler.hpp"
 #include "farm/job_json.hpp"
 #include "farm/sealed_file.hpp"
-#include "gpu/gpu_backend.hpp"
-#include "io/refuse.hpp"
 #include "sampling/sampling_options.hpp"
 #include "support/parallel.hpp"
+#include "support/refuse.hpp"
 
 namespace linpoint {
 namespace {
@@ -16,10 +17,11 @@ namespace {
 Team* led_team = nullptr;
 
 /// The exception that is being handled, as an answer.
-Json failure_answer(const Seat& seat) {
+Json failure_answer(const RankInfo& rank_info) {
   const auto answer = [&](const char* kind, const char* message) {
-    return Json{{"error", kind},
-                {"message", io::text("rank {} on {}: {}", seat.rank, seat.host, message)}};
+    return Json{
+        {"error", kind},
+        {"message", io::text("rank {} on {}: {}", rank_info.rank, rank_info.host, message)}};
   };
   try {
     throw;
@@ -47,11 +49,11 @@ Json failure_answer(const Seat& seat) {
 
 }  // namespace
 
-RunOptions options_for(const Seat& seat, RunOptions run, int visible_gpus) {
+RunOptions options_for(const RankInfo& rank_info, RunOptions run, int visible_gpus) {
   if (!run.threads && std::getenv("OMP_NUM_THREADS") == nullptr) {
-    run.threads = std::max(1, allowed_threads() / seat.core_sharers);
+    run.threads = std::max(1, allowed_threads() / rank_info.core_sharers);
   }
-  if (seat.node_size == 1) return run;
+  if (rank_info.node_size == 1) return run;
   std::vector<int> pool = std::exchange(run.devices, {});
   if (pool.empty()) {
     pool.resize(visible_gpus);
@@ -59,14 +61,15 @@ RunOptions options_for(const Seat& seat, RunOptions run, int visible_gpus) {
   }
   if (pool.empty()) return run;
   // With more ranks than GPUs, they share them in turn.
-  for (std::size_t i = seat.node_rank % pool.size(); i < pool.size(); i += seat.node_size) {
+  for (std::size_t i = rank_info.node_rank % pool.size(); i < pool.size();
+       i += rank_info.node_size) {
     run.devices.push_back(pool[i]);
   }
   return run;
 }
 
 /// What a serving rank keeps from one order to the next.
-struct Team::Hand {
+struct Team::WorkerState {
   Advance advance;
   std::unique_ptr<Backend> backend = {};
   std::unique_ptr<Work> work = {};
@@ -74,12 +77,12 @@ struct Team::Hand {
 };
 
 Team::Team(std::unique_ptr<Ranks> ranks) : ranks_(std::move(ranks)) {
-  if (seat().rank == 0) led_team = this;
+  if (rank_info().rank == 0) led_team = this;
 }
 
 // NOLINTNEXTLINE(bugprone-exception-escape): if the others cannot be told, aborting ends them.
 Team::~Team() {
-  if (seat().rank != 0) return;
+  if (rank_info().rank != 0) return;
   led_team = nullptr;
   send_text("");
 }
@@ -99,45 +102,45 @@ void Team::agree_on(const std::string& purpose) {
 
 std::unique_ptr<Backend> Team::open_own(const RunOptions& run) const {
   const bool on_cpu = run.backend == BackendKind::cpu || run.backend == BackendKind::scalar;
-  return open_backend(options_for(seat(), run, on_cpu ? 0 : gpu::count_gpus()));
+  return open_backend(options_for(rank_info(), run, on_cpu ? 0 : gpu::count_gpus()));
 }
 
-Json Team::obey(const Json& order, Hand& hand) const {
+Json Team::obey(const Json& order, WorkerState& worker) const {
   if (order.contains("open")) {
     RunOptions run;
     apply_options(order["open"], options_of(run));
-    hand.backend = open_own(run);
-    const RunInfo info = hand.backend->info();
+    worker.backend = open_own(run);
+    const RunInfo info = worker.backend->info();
     return {{"backend", info.backend}, {"devices", info.devices}, {"notice", info.notice}};
   }
   if (order.contains("work")) {
-    hand.work = work_from(order["work"]);
-    if (order["fingerprint"] == hand.work->fingerprint()) return nullptr;
+    worker.work = work_from(order["work"]);
+    if (order["fingerprint"] == worker.work->fingerprint()) return nullptr;
     throw BackendError(
         "it would not count as rank 0 does; use the same build of linpoint and of the C library "
         "on every node");
   }
-  const Stretch whole{order.at("first"), order.at("count")};
-  Harvest harvest =
-      hand.work->run(whole.part(seat().rank, seat().size), *hand.backend, hand.advance);
-  hand.tally = std::exchange(harvest.tally, {});
-  return harvest;
+  const IndexRange whole{order.at("first"), order.at("count")};
+  WorkResult result = worker.work->run(whole.part(rank_info().rank, rank_info().size),
+                                       *worker.backend, worker.advance);
+  worker.tally = std::exchange(result.tally, {});
+  return result;
 }
 
 void Team::serve(const std::function<bool()>& go_on) {
-  Hand hand{[&go_on](std::uint64_t /*done*/) {
+  WorkerState worker{[&go_on](std::uint64_t /*done*/) {
     if (go_on && !go_on()) throw Interrupted();
   }};
-  for (std::string text;; hand.tally = {}) {
+  for (std::string text;; worker.tally = {}) {
     ranks_->broadcast(text);
     if (text.empty()) return;
     try {
-      text = ascii_text(obey(Json::parse(text), hand));
+      text = ascii_text(obey(Json::parse(text), worker));
     } catch (const std::exception&) {
-      text = ascii_text(failure_answer(seat()));
+      text = ascii_text(failure_answer(rank_info()));
     }
     ranks_->gather(text);
-    ranks_->sum(hand.tally);
+    ranks_->sum(worker.tally);
   }
 }
 
@@ -171,7 +174,7 @@ std::unique_ptr<Backend> Team::open(const RunOptions& run, RunInfo& info) {
   std::unique_ptr<Backend> backend = open_own(run);
   const RunInfo own = backend->info();
   info.devices = own.devices;
-  info.ranks = seat().size;
+  info.ranks = rank_info().size;
   Tally unused;
   int unlike = 0;
   for (const Json& answer : answers(unused)) {
@@ -190,13 +193,13 @@ void Team::assign(const Work& work) {
   answers(unused);
 }
 
-Stretch Team::start(Stretch stretch) {
-  send({{"first", stretch.first}, {"count", stretch.count}});
-  return stretch.part(0, seat().size);
+IndexRange Team::start(IndexRange indices) {
+  send({{"first", indices.first}, {"count", indices.count}});
+  return indices.part(0, rank_info().size);
 }
 
-void Team::finish(Harvest& harvest) {
-  for (const Json& answer : answers(harvest.tally)) harvest.rows += answer.get<Harvest>().rows;
+void Team::finish(WorkResult& result) {
+  for (const Json& answer : answers(result.tally)) result.rows += answer.get<WorkResult>().rows;
 }
 
 void add_notice(RunInfo& info, const std::string& sentence) {

@@ -7,7 +7,7 @@ namespace linpoint {
 
 /// A rank's share of its node: its own GPUs among `devices`, or else among the `visible` ones, and
 /// unless they are given, threads for its share of the cores.
-RunOptions options_for(const Seat& seat, RunOptions run, int visible_gpus);
+RunOptions options_for(const RankInfo& rank_info, RunOptions run, int visible_gpus);
 
 void add_notice(RunInfo& info, const std::string& sentence);
 
@@ -23,7 +23,7 @@ class Team {
 
   /// The one that this process leads; null if there is none.
   static Team* current();
-  const Seat& seat() const { return ranks_->seat(); }
+  const RankInfo& rank_info() const { return ranks_->rank_info(); }
 
   /// On all ranks. Throws InputError on rank 0 if they differ.
   void agree_on(const std::string& purpose);
@@ -34,13 +34,13 @@ class Team {
   /// their devices.
   std::unique_ptr<Backend> open(const RunOptions& run, RunInfo& info);
   void assign(const Work& work);
-  /// Sets the others going on their parts of a stretch, and returns the part of rank 0.
-  Stretch start(Stretch stretch);
-  /// Waits for them, and adds their harvests to that of rank 0.
-  void finish(Harvest& harvest);
+  /// Sets the others going on their parts of a range, and returns the part of rank 0.
+  IndexRange start(IndexRange indices);
+  /// Waits for them, and adds their results to that of rank 0.
+  void finish(WorkResult& result);
 
  private:
-  struct Hand;
+  struct WorkerState;
 
   void send(const Json& order);
   /// An empty one dismisses the others.
@@ -49,7 +49,7 @@ class Team {
   /// Those of ranks 1, 2, …; throws the first error.
   std::vector<Json> answers(Tally& tally);
   std::unique_ptr<Backend> open_own(const RunOptions& run) const;
-  Json obey(const Json& order, Hand& hand) const;
+  Json obey(const Json& order, WorkerState& worker) const;
 
   std::unique_ptr<Ranks> ranks_;
   bool answers_due_ = false;

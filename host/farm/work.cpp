@@ -2,10 +2,10 @@
 
 #include <cstddef>
 
+#include "backends/cpu/kernel.hpp"
 #include "farm/job_json.hpp"
 #include "farm/words.hpp"
-#include "io/sha256.hpp"
-#include "sampling/kernel.hpp"
+#include "support/sha256.hpp"
 
 namespace linpoint {
 namespace {
@@ -42,35 +42,35 @@ T only_value(const Json& words) {
 
 }  // namespace
 
-Harvest& Harvest::operator+=(const Harvest& later) {
+WorkResult& WorkResult::operator+=(const WorkResult& later) {
   tally += later.tally;
   rows += later.rows;
   return *this;
 }
 
-void to_json(Json& json, const Harvest& harvest) {
+void to_json(Json& json, const WorkResult& result) {
   json = Json::object();
-  if (harvest.tally.samples() > 0) json["tally"] = to_words(std::span(&harvest.tally, 1));
-  if (!harvest.rows.results.empty()) json["rows"] = to_words(harvest.rows.results);
-  if (!harvest.rows.faults.empty()) json["faults"] = harvest.rows.faults;
+  if (result.tally.samples() > 0) json["tally"] = to_words(std::span(&result.tally, 1));
+  if (!result.rows.results.empty()) json["rows"] = to_words(result.rows.results);
+  if (!result.rows.faults.empty()) json["faults"] = result.rows.faults;
 }
 
-void from_json(const Json& json, Harvest& harvest) {
-  if (json.contains("tally")) harvest.tally = only_value<Tally>(json["tally"]);
-  if (json.contains("rows")) harvest.rows.results = from_words<MockResult>(json["rows"]);
-  if (json.contains("faults")) json["faults"].get_to(harvest.rows.faults);
+void from_json(const Json& json, WorkResult& result) {
+  if (json.contains("tally")) result.tally = only_value<Tally>(json["tally"]);
+  if (json.contains("rows")) result.rows.results = from_words<MockResult>(json["rows"]);
+  if (json.contains("faults")) json["faults"].get_to(result.rows.faults);
 }
 
 void to_json(Json& json, const Pass& pass) {
   json["fingerprint"] = pass.fingerprint;
-  json["done"] = pass.harvest.items();
-  json["harvest"] = pass.harvest;
+  json["done"] = pass.result.items();
+  json["harvest"] = pass.result;
 }
 
 void from_json(const Json& json, Pass& pass) {
   json.at("fingerprint").get_to(pass.fingerprint);
-  json.at("harvest").get_to(pass.harvest);
-  if (json.at("done") != pass.harvest.items()) throw Error("its counts do not add up");
+  json.at("harvest").get_to(pass.result);
+  if (json.at("done") != pass.result.items()) throw Error("its counts do not add up");
 }
 
 std::unique_ptr<Work> work_from(const Json& description) {
@@ -96,9 +96,9 @@ Json SampleWork::description() const {
           {"doubles", to_words(plan_.doubles)}};
 }
 
-Harvest SampleWork::run(Stretch stretch, Backend& backend, const Advance& advance) const {
-  if (stretch.count == 0) return {};
-  const Task task{&plan_, stretch.first, stretch.count};
+WorkResult SampleWork::run(IndexRange indices, Backend& backend, const Advance& advance) const {
+  if (indices.count == 0) return {};
+  const Task task{&plan_, indices.first, indices.count};
   return {backend.tally({&task, 1}, advance).front(), {}};
 }
 
@@ -106,8 +106,8 @@ std::string MockWork::fingerprint() const { return fingerprint_of(ensemble_.plan
 
 Json MockWork::description() const { return job_json(job_); }
 
-Harvest MockWork::run(Stretch stretch, Backend& backend, const Advance& advance) const {
-  return {{}, ensemble_.rows(stretch.first, stretch.count, backend, advance)};
+WorkResult MockWork::run(IndexRange indices, Backend& backend, const Advance& advance) const {
+  return {{}, ensemble_.rows(indices.first, indices.count, backend, advance)};
 }
 
 }  // namespace linpoint

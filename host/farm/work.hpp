@@ -1,44 +1,44 @@
 #pragma once
 
-#include "ensemble/ensemble.hpp"
+#include "jobs/ensemble.hpp"
 #include "linpoint/farm.hpp"
 #include "support/json.hpp"
 
 namespace linpoint {
 
 /// The items first … first + count − 1 of some work: samples, or mocks.
-struct Stretch {
+struct IndexRange {
   std::uint64_t first = 0;
   std::uint64_t count = 0;
 
   /// Number `index`, from 0, of `parts` that differ by at most one item.
-  Stretch part(std::uint64_t index, std::uint64_t parts) const {
+  IndexRange part(std::uint64_t index, std::uint64_t parts) const {
     return {first + count / parts * index + std::min(index, count % parts),
             count / parts + (index < count % parts ? 1 : 0)};
   }
 };
 
-/// What a stretch of work leaves behind: a tally of samples, or rows of mocks.
-struct Harvest {
+/// What a range of work leaves behind: a tally of samples, or rows of mocks.
+struct WorkResult {
   Tally tally;
   MockRows rows;
 
   std::uint64_t items() const { return tally.samples() + rows.results.size() + rows.faults.size(); }
-  Harvest& operator+=(const Harvest& later);
+  WorkResult& operator+=(const WorkResult& later);
 };
 
-/// The first items of a stretch of some work, as far as they are done.
+/// The first items of a range of some work, as far as they are done.
 struct Pass {
   std::string fingerprint;  ///< of the work
-  Harvest harvest;
+  WorkResult result;
 };
 
-void to_json(Json& json, const Harvest& harvest);
-void from_json(const Json& json, Harvest& harvest);
+void to_json(Json& json, const WorkResult& result);
+void from_json(const Json& json, WorkResult& result);
 void to_json(Json& json, const Pass& pass);
 void from_json(const Json& json, Pass& pass);
 
-/// Items that can be done in any stretches, by any process.
+/// Items that can be done in any ranges, by any process.
 class Work {
  public:
   virtual ~Work() = default;
@@ -50,7 +50,7 @@ class Work {
   /// For work_from(), on another rank.
   virtual Json description() const = 0;
   /// `advance` is told how many items are done.
-  virtual Harvest run(Stretch stretch, Backend& backend, const Advance& advance) const = 0;
+  virtual WorkResult run(IndexRange indices, Backend& backend, const Advance& advance) const = 0;
 };
 
 std::unique_ptr<Work> work_from(const Json& description);
@@ -62,7 +62,7 @@ class SampleWork final : public Work {
   std::uint64_t samples_each() const override { return 1; }
   std::string fingerprint() const override;
   Json description() const override;
-  Harvest run(Stretch stretch, Backend& backend, const Advance& advance) const override;
+  WorkResult run(IndexRange indices, Backend& backend, const Advance& advance) const override;
 
  private:
   Plan plan_;
@@ -79,7 +79,7 @@ class MockWork final : public Work {
   std::uint64_t samples_each() const override { return ensemble_.samples_each(); }
   std::string fingerprint() const override;
   Json description() const override;
-  Harvest run(Stretch stretch, Backend& backend, const Advance& advance) const override;
+  WorkResult run(IndexRange indices, Backend& backend, const Advance& advance) const override;
 
  private:
   EnsembleJob job_;

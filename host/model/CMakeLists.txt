@@ -1,2 +1,8 @@
-linpoint_sources(linpoint family.cpp model_options.cpp posterior.cpp ranking.cpp
-                 smearing_nodes.cpp templates.cpp)
+linpoint_sources(linpoint_model
+  family.cpp
+  model_options.cpp
+  posterior.cpp
+  ranking.cpp
+  smearing_nodes.cpp
+  template_table.cpp
+  templates.cpp)

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/refuse.hpp"
 #include "support/option.hpp"
+#include "support/refuse.hpp"
 
 namespace linpoint {
 namespace {

@@ -60,7 +60,4 @@ class Backend {
   virtual RunInfo info() const = 0;
 };
 
-/// Throws BackendError if the backend that is named is unavailable, and InputError for bad options.
-std::unique_ptr<Backend> open_backend(const RunOptions& options);
-
 }  // namespace linpoint

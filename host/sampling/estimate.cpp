@@ -200,7 +200,7 @@ Estimate summarise(const Task& task, const Tally& tally, Backend& backend, const
   estimate.r_lp_histogram = coarse_histogram(tally.counts[detail::kLinearPoint],
                                              task.plan->mixture.axes[detail::kLinearPoint],
                                              task.plan->position_zero, step / 2);
-  if (task.plan->mixture.stratified != 0) rescale_for_stratified_draws(task, estimate);
+  if (task.plan->mixture.stratified != 0) rescale_for_stratified_draws(task, estimate, backend);
   return estimate;
 }
 

@@ -10,6 +10,8 @@
 
 namespace linpoint {
 
+inline constexpr std::int64_t kPositions = std::int64_t{1} << detail::kPositionBits;
+
 /// A Gaussian over the coefficients of ξ_L(r) = Σ a_m t^m / m!, with t = (r − centre) / scale.
 struct CurvePosterior {
   std::vector<double> mean;  ///< of a_0 … a_degree
@@ -52,13 +54,10 @@ struct Plan {
   }
 };
 
-inline constexpr std::size_t kPilotSamples = 1024;
-
-/// Plans the sampling of a mixture, with histograms placed by a short pilot run on the host.
+/// All of a plan but the axes of its histograms, which make_plan() places by a pilot run.
 /// Components with less than 2⁻³² of the weight are left out. Throws InputError.
-Plan make_plan(const std::vector<CurvePosterior>& posteriors, Precision precision,
-               detail::Stream stream, Draws draws = Draws::random,
-               std::size_t pilot_samples = kPilotSamples);
+Plan plan_without_histograms(const std::vector<CurvePosterior>& posteriors, Precision precision,
+                             detail::Stream stream, Draws draws);
 
 /// The axis with the narrowest slots that holds the positions from `lo` to `hi`.
 detail::Axis axis_over(std::int64_t lo, std::int64_t hi);

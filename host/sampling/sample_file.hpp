@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "io/output_file.hpp"
 #include "sampling/backend.hpp"
+#include "support/output_file.hpp"
 
 namespace linpoint {
 

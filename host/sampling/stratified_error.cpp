@@ -4,25 +4,22 @@
 #include <array>
 #include <cmath>
 
-#include "sampling/kernel.hpp"
-
 namespace linpoint {
 namespace {
 
 using Lengths = std::array<std::vector<double>, detail::kQuantities>;
 
-Lengths pilot_lengths(const Plan& plan, std::size_t count) {
-  Records records(plan, 0, count);
-  Tally unused;
-  best_kernel().run({&plan, 0, count}, unused, &records);
+Lengths pilot_lengths(const Plan& plan, std::size_t count, Backend& backend) {
   Lengths lengths;
-  for (std::size_t i = 0; i < count; ++i) {
-    const double dip = records.length(detail::kDipField, i);
-    const double peak = records.length(detail::kPeakField, i);
-    lengths[detail::kDip].push_back(dip);
-    lengths[detail::kPeak].push_back(peak);
-    lengths[detail::kLinearPoint].push_back((dip + peak) / 2);
-  }
+  backend.record({&plan, 0, count}, [&](const Records& records) {
+    for (std::size_t i = 0; i < records.count; ++i) {
+      const double dip = records.length(detail::kDipField, i);
+      const double peak = records.length(detail::kPeakField, i);
+      lengths[detail::kDip].push_back(dip);
+      lengths[detail::kPeak].push_back(peak);
+      lengths[detail::kLinearPoint].push_back((dip + peak) / 2);
+    }
+  });
   return lengths;
 }
 
@@ -55,13 +52,13 @@ double lattice_variance(const Task& task) {
 
 }  // namespace
 
-void rescale_for_stratified_draws(const Task& task, Estimate& estimate) {
+void rescale_for_stratified_draws(const Task& task, Estimate& estimate, Backend& backend) {
   // Twins share their point of the lattice and their component, and no other random number.
   Plan twin = *task.plan;
   twin.mixture.stream.seed = ~twin.mixture.stream.seed;
   const std::size_t count = std::clamp<std::uint64_t>(task.count / 8, 1 << 10, 1 << 16);
-  const Lengths first = pilot_lengths(*task.plan, count);
-  const Lengths second = pilot_lengths(twin, count);
+  const Lengths first = pilot_lengths(*task.plan, count, backend);
+  const Lengths second = pilot_lengths(twin, count, backend);
   const double lattice = lattice_variance(task);
 
   const std::array summaries{&*estimate.r_dip, &*estimate.r_peak, &*estimate.r_lp};

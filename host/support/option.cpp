@@ -124,6 +124,7 @@ void append(Options& options, const std::string& group, Options more) {
 }
 
 void assign(const Option& option, std::string_view text) {
+  if (option.given != nullptr) *option.given = true;
   const ValueParser parser(option.name);
   std::visit(
       [&]<class T>(const T& target) {

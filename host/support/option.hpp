@@ -49,6 +49,7 @@ struct Option {
   Target target;
   std::string help;
   std::string group = {};  ///< heading in the help
+  bool* given = nullptr;   ///< assign() sets it, where the default depends on other options
 };
 
 using Options = std::vector<Option>;

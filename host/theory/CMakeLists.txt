@@ -1,2 +1,10 @@
-linpoint_sources(linpoint cosmology.cpp distance.cpp eisenstein_hu.cpp power_table.cpp
-                 simulation.cpp spectrum.cpp spline.cpp theory.cpp theory_options.cpp)
+linpoint_sources(linpoint_theory
+  cosmology.cpp
+  distance.cpp
+  eisenstein_hu.cpp
+  power_table.cpp
+  prediction.cpp
+  spectrum.cpp
+  spline.cpp
+  theory.cpp
+  theory_options.cpp)

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "io/table.hpp"
+#include "formats/table.hpp"
 #include "linpoint/error.hpp"
 
 namespace linpoint {

@@ -19,6 +19,8 @@ Options options_of(TheoryOptions& theory) {
       {"--redshift", "Z", &theory.redshift, "Redshift of the sample"},
       {"--bias", "B", &theory.bias, "Linear bias of the tracers, in real space"},
       {"--real-space", "", &theory.real_space, "Leave out redshift-space distortions"},
+      {"--transfer", "", choice(theory.transfer, {"camb", "eisenstein-hu"}),
+       "The built-in spectrum (default: camb)"},
       {"--power-spectrum", "F", &theory.power_spectrum,
        "Linear P(k) from CAMB or CLASS, in h units (default: Eisenstein & Hu)"},
       {"--power-spectrum-redshift", "Z", &theory.power_spectrum_redshift,

@@ -42,6 +42,8 @@ struct FitOptions {
   bool robustness = false;   ///< repeat the fit under other priors and ranges, and at each degree
   bool skip_checks = false;  ///< leave out the polynomial and converged estimates
   bool curves = false;       ///< also sample the bands of ξ_L(r) and ξ(s)
+
+  MemoryInputs in_memory = {};  ///< may stand in for the files that `model` names
 };
 
 /// The same fit under another model, from at most 2e5 samples.

@@ -22,8 +22,9 @@ struct Source {
   std::string sha256 = {};
 };
 
-/// A correlation function monopole in N bins, with its covariance. Lengths are in Mpc/h.
-/// A program may fill `s`, `xi` and `covariance` itself and leave the rest empty.
+/// A correlation function in N rows, with its covariance. Lengths are in Mpc/h. A row is one bin of
+/// the monopole, or of the multipole that `ell` gives. A program may fill `s`, `xi` and
+/// `covariance` itself and leave the rest empty.
 struct Measurement {
   std::vector<double> s;        ///< separations
   std::vector<double> xi;       ///< may be NaN outside the fit range
@@ -39,6 +40,8 @@ struct Measurement {
   /// mocks of more than 1024 bins like this, and a fit expands just the bins in its range.
   std::vector<double> variance;  ///< C = diag(variance)
   Matrix deviations;             ///< N × mocks, with C = D Dᵀ
+
+  std::vector<int> ell = {};  ///< the multipole of each row; empty for the monopole alone
 };
 
 enum class LengthUnit { mpc_over_h, mpc };
@@ -113,6 +116,8 @@ struct ReadOptions {
   std::uint64_t rebin = 1;                 ///< neighbouring bins to merge into one
 
   MemoryInputs in_memory;  ///< a path that is a key here is not opened
+
+  std::vector<int> multipoles = {};  ///< to read, such as {0, 2}; empty for the monopole alone
 };
 
 /// Every file that read_measurement() would open.
@@ -149,6 +154,9 @@ struct DataOptions {
   /// By default Hartlap's where the number of mocks is known, else none.
   std::optional<CovarianceCorrection> covariance_correction;
   bool drop_bad_bins = false;  ///< leave out NaN or empty bins in the range instead of refusing
+  std::vector<int> multipoles = {};  ///< to fit: {0, 2} or {0, 2, 4}; empty for the monopole alone
+  /// The lcdm basis has a default range of its own. Set this to fit it over 60 to 120 all the same.
+  bool range_given = false;
 };
 
 }  // namespace linpoint

@@ -27,6 +27,12 @@ PowerTable read_power_table(const std::string& path, const MemoryInputs& memory 
 /// between −0.0117 and −0.0135.
 inline constexpr double kBuiltInRulerOffset = -0.013;
 
+/// The built-in spectrum.
+enum class Transfer {
+  camb,           ///< a fit to CAMB's spectra
+  eisenstein_hu,  ///< the formula of Eisenstein & Hu (1998), whose r_LP is 1.3% low
+};
+
 /// The fiducial theory of a sample of tracers.
 struct TheoryOptions {
   CosmologyOptions cosmology;
@@ -37,6 +43,7 @@ struct TheoryOptions {
   std::optional<double> bias;   ///< linear, in real space; without it, matter in real space
   bool real_space = false;      ///< leave out redshift-space distortions
   MemoryInputs in_memory = {};  ///< may stand in for the file `power_spectrum`
+  std::optional<Transfer> transfer = {};  ///< by default `camb`; not with a table
 };
 
 /// Linear theory at the sample's redshift. Lengths are in the Mpc/h of `cosmology`.

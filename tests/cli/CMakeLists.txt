@@ -1,5 +1,10 @@
-linpoint_sources(main_test
-  comparison_test.cpp fit_test.cpp formats_test.cpp reference_test.cpp theory_test.cpp)
+linpoint_test(cli
+  comparison_test.cpp
+  ensemble_test.cpp
+  fit_test.cpp
+  formats_test.cpp
+  reference_test.cpp
+  theory_test.cpp)
 
 add_executable(falling_ball "${PROJECT_SOURCE_DIR}/examples/falling_ball.cpp")
 linpoint_configure(falling_ball)

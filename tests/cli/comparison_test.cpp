@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "io/sha256.hpp"
+#include "support/sha256.hpp"
 #include "tests/support/results.hpp"
 
 namespace linpoint::test {

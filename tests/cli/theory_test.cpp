@@ -4,7 +4,7 @@
 
 #include <filesystem>
 
-#include "io/table.hpp"
+#include "formats/table.hpp"
 #include "tests/support/results.hpp"
 
 namespace linpoint::test {

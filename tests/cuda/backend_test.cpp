@@ -2,6 +2,8 @@
 
 #include "tests/cuda/fixture.hpp"
 
+#include "backends/pilot.hpp"
+
 namespace linpoint::test {
 namespace {
 

@@ -2,7 +2,8 @@
 
 #include <cstdlib>
 
-#include "gpu/gpu_backend.hpp"
+#include "backends/gpu/gpu_backend.hpp"
+#include "backends/pilot.hpp"
 #include "tests/cuda/double/double.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/posteriors.hpp"

@@ -1,6 +1,7 @@
 // The PTX that nvcc emits, executed on the CPU with no guard between it and the test.
 
-#include "sampling/kernel.hpp"
+#include "backends/cpu/kernel.hpp"
+#include "backends/pilot.hpp"
 #include "tests/cuda/fixture.hpp"
 
 namespace linpoint::test {

@@ -2,8 +2,8 @@
 
 #include <cstdio>
 
-#include "sampling/kernel.hpp"
-#include "sampling/known_answers.hpp"
+#include "backends/cpu/kernel.hpp"
+#include "backends/known_answers.hpp"
 
 namespace linpoint {
 

@@ -4,8 +4,8 @@
 #include <filesystem>
 #include <thread>
 
-#include "analysis/fit_options.hpp"
-#include "ensemble/ensemble_options.hpp"
+#include "jobs/ensemble_options.hpp"
+#include "jobs/fit_options.hpp"
 #include "linpoint/farm.hpp"
 #include "tests/support/results.hpp"
 #include "tests/support/settings.hpp"

@@ -110,7 +110,7 @@ class FailingPartner final : public Ranks {
  public:
   explicit FailingPartner(std::vector<std::string>& orders) : orders_(orders) {}
 
-  const Seat& seat() const override { return seat_; }
+  const RankInfo& rank_info() const override { return rank_info_; }
   void broadcast(std::string& bytes) override { orders_.push_back(bytes); }
   std::vector<std::string> gather(const std::string& /*bytes*/) override {
     return {"", orders_.size() < 3 ? R"({"backend": "cpu", "devices": [], "notice": ""})"
@@ -119,7 +119,7 @@ class FailingPartner final : public Ranks {
   void sum(Tally& /*tally*/) override {}
 
  private:
-  Seat seat_{0, 2, 0, 1, 1, ""};
+  RankInfo rank_info_{0, 2, 0, 1, 1, ""};
   std::vector<std::string>& orders_;
 };
 

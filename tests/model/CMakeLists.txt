@@ -1,2 +1,4 @@
-linpoint_sources(main_test
-  posterior_test.cpp smearing_nodes_test.cpp templates_test.cpp)
+linpoint_test(model
+  posterior_test.cpp
+  smearing_nodes_test.cpp
+  templates_test.cpp)

@@ -8,9 +8,8 @@ import shutil
 import subprocess
 from pathlib import Path
 
-import pytest
-
 import linpoint
+import pytest
 
 HERE = Path(__file__).resolve().parent
 

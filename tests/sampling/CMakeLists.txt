@@ -1,4 +1,7 @@
-linpoint_sources(main_test
-  accuracy_test.cpp bands_test.cpp estimate_test.cpp random_test.cpp same_bits_test.cpp
+linpoint_test(sampling
+  accuracy_test.cpp
+  bands_test.cpp
+  estimate_test.cpp
+  random_test.cpp
   stratified_test.cpp)
-target_link_libraries(main_test PRIVATE root_finder)
+target_link_libraries(sampling_test PRIVATE root_finder)

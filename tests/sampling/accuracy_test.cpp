@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "backends/pilot.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/posteriors.hpp"
 #include "tests/support/root_finder.hpp"

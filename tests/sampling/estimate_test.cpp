@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backends/pilot.hpp"
 #include "tests/support/posteriors.hpp"
 #include "tests/support/results.hpp"
 

@@ -3,8 +3,9 @@
 #include <limits>
 #include <random>
 
+#include "backends/known_answers.hpp"
+#include "backends/pilot.hpp"
 #include "linpoint/detail/scalar.hpp"
-#include "sampling/known_answers.hpp"
 #include "sampling/plan.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/posteriors.hpp"

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "backends/pilot.hpp"
 #include "sampling/estimate.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/posteriors.hpp"

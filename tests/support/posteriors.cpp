@@ -3,7 +3,8 @@
 #include <cmath>
 #include <random>
 
-#include "analysis/mixture.hpp"
+#include "backends/sampler.hpp"
+#include "jobs/mixture.hpp"
 #include "sampling/sample_file.hpp"
 #include "tests/support/files.hpp"
 

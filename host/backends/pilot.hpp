@@ -1,0 +1,15 @@
+#pragma once
+
+#include "sampling/plan.hpp"
+
+namespace linpoint {
+
+inline constexpr std::size_t kPilotSamples = 1024;
+
+/// Plans the sampling of a mixture, with histograms placed by a short pilot run on the host.
+/// Components with less than 2⁻³² of the weight are left out. Throws InputError.
+Plan make_plan(const std::vector<CurvePosterior>& posteriors, Precision precision,
+               detail::Stream stream, Draws draws = Draws::random,
+               std::size_t pilot_samples = kPilotSamples);
+
+}  // namespace linpoint

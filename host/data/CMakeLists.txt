@@ -1,0 +1,6 @@
+linpoint_sources(linpoint_data
+  conversion.cpp
+  io_options.cpp
+  measurement.cpp
+  plausibility.cpp
+  selection.cpp)

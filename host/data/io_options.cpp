@@ -1,0 +1,62 @@
+#include "data/io_options.hpp"
+
+namespace linpoint {
+
+Options options_of(ReadOptions& read) {
+  const std::vector<std::string> quantities{"xi", "s2xi"};
+  Options options{
+      {"xi", "XI", &read.xi, "The correlation function: text, .npy, .npz or HDF5; - reads stdin"},
+      {"--cov", "F", &read.cov, "Its covariance: a matrix, or a row for each element"},
+      {"--inverse-cov", "F", &read.inverse_cov, "The inverse of its covariance"},
+      {"--mocks", "F...", &read.mocks, "Mocks to estimate it from: a stack, or a file for each"},
+      {"--diagonal-errors", "", &read.diagonal_errors,
+       "Use the error column alone, ignoring correlations"},
+      {"--mock-count", "N", &read.mock_count, "The number of mocks behind the covariance"},
+      {"--realisations", "N", &read.realisations,
+       "XI is the mean of N realisations: divide the covariance by N"},
+      {"--rebin", "N", &read.rebin, "Merge every N neighbouring bins"},
+  };
+  append(
+      options, "File layout",
+      {
+          {"--s-column", "C", &read.columns.s,
+           "Separations, by name or number from 1 (from the header, else 1)"},
+          {"--xi-column", "C", &read.columns.xi, "The monopole (from the header, else 2)"},
+          {"--error-column", "C", &read.columns.error, "Its errors"},
+          {"--edge-columns", "LO,HI", &read.columns.edges, "The edges of the bins"},
+          {"--mu-column", "C", &read.columns.mu, "Average xi(s, mu) over this column"},
+          {"--ell-column", "C", &read.columns.ell, "Keep the rows where this column is 0"},
+          {"--block", "N", &read.columns.block, "Which block of rows is the monopole, from 1"},
+          {"--input-unit", "", choice(read.input_unit, {"Mpc/h", "Mpc"}),
+           "Lengths in the files (Mpc/h); Mpc needs --h"},
+          {"--input-quantity", "", choice(read.input_quantity, quantities),
+           "Whether the files hold xi or s^2 xi (xi)"},
+          {"--cov-quantity", "", choice(read.cov_quantity, quantities),
+           "The same for the covariance or mocks, if they differ"},
+          {"--cov-column", "C", &read.cov_column, "The column or array of the covariance or mocks"},
+          {"--cov-block", "N", &read.cov_block, "Which of their blocks is the monopole, from 1"},
+          {"--cov-separations", "S", &read.cov_separations,
+           "Their bins, if unlabelled: FIRST:LAST:STEP, A,B,... or a file"},
+          {"--cov-labels", "", choice(read.cov_labels, {"centre", "lower", "upper"}),
+           "The point of a bin that their separations give"},
+          {"--mock-layout", "", choice(read.mock_layout, {"columns", "rows", "files"}),
+           "What one mock is, where the files leave that open"},
+          {"--mock-s-column", "C", &read.mock_columns.s, "Separations in files of one mock each"},
+          {"--mock-xi-column", "C", &read.mock_columns.xi, "The monopole in those files"},
+      });
+  return options;
+}
+
+Options options_of(DataOptions& data) {
+  return {
+      {"--range", "LO:HI", &data.range,
+       "Separations to fit, in Mpc/h, ends included (50:150 for the lcdm basis)", "",
+       &data.range_given},
+      {"--covariance-correction", "",
+       choice(data.covariance_correction, {"none", "hartlap", "percival"}),
+       "For a covariance from mocks (hartlap if their number is known)"},
+      {"--drop-bad-bins", "", &data.drop_bad_bins, "Leave out NaN or empty bins in the range"},
+  };
+}
+
+}  // namespace linpoint

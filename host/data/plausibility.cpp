@@ -1,0 +1,146 @@
+#include "data/plausibility.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "formats/bins.hpp"
+#include "readers/matrix_checks.hpp"
+#include "support/algebra.hpp"
+#include "support/refuse.hpp"
+
+namespace linpoint::io {
+namespace {
+
+/// Beyond this separation neither ξ nor its error comes near kLargeValue for any tracer.
+constexpr double kLinearScale = 40;
+constexpr double kLargeValue = 0.3;
+constexpr double kErrorMismatch = 0.1;
+/// Errors of ξ fall with separation. This much growth over a fit suggests reversed rows.
+constexpr double kErrorGrowth = 1.5;
+
+/// Where the acoustic peak is looked for, where it lies in each unit, and its relative width.
+constexpr Interval kPeakSearch{60, 200};
+constexpr double kPeakInMpcOverH = 102;
+constexpr double kPeakInMpc = 150;
+constexpr double kPeakWidth = 0.09;
+constexpr double kPeakSigmas = 3;
+constexpr std::size_t kPeakBins = 150;
+
+/// Returns whether it warned.
+bool warn_of_matrix_kind(Measurement& data, const std::string& subject, double xi, double error) {
+  const std::size_t count = data.s.size();
+  bool unit_diagonal = true;
+  double neighbours = 0;
+  for (std::size_t bin = 0; bin < count; ++bin) {
+    unit_diagonal = unit_diagonal && std::abs(data.covariance(bin, bin) - 1) < 1e-3;
+    if (bin > 0) neighbours += correlation_at(data.covariance, bin - 1, bin);
+  }
+  if (unit_diagonal) {
+    data.warnings.push_back(
+        text("{} has ones on its diagonal, so it looks like a correlation matrix; multiply each "
+             "element by the errors of its two bins",
+             subject));
+    return true;
+  }
+  if (!(error > kLargeValue && error > 30 * xi)) return false;
+  const bool inverse = neighbours < 0 || error > 100;
+  data.warnings.push_back(
+      text("{} gives errors near {:.2g} where xi is near {:.2g}, so it looks like {}", subject,
+           error, xi,
+           inverse ? "an inverse; give an inverse with --inverse-cov and a covariance with --cov"
+                   : "that of s^2 xi; if so, give --cov-quantity s2xi"));
+  return true;
+}
+
+void warn_of_errors(Measurement& data, const std::string& subject, bool should_fall) {
+  const auto error_at = [&data](std::size_t bin) { return std::sqrt(data.covariance(bin, bin)); };
+  std::size_t worst = 0;
+  double mismatch = 0;
+  for (std::size_t bin = 0; bin < data.error.size(); ++bin) {
+    const double relative = std::abs(error_at(bin) / data.error[bin] - 1);
+    if (std::isfinite(relative) && relative > mismatch) {
+      mismatch = relative;
+      worst = bin;
+    }
+  }
+  if (mismatch > kErrorMismatch) {
+    data.warnings.push_back(
+        text("the errors of {} differ from the error column by up to {:.0f}% ({:.3g} against "
+             "{:.3g} at s = {:g}); check that the two files belong together",
+             subject, 100 * mismatch, error_at(worst), data.error[worst], data.s[worst]));
+  }
+  const std::size_t last = data.s.size() - 1;
+  if (should_fall && data.error.empty() && error_at(last) > kErrorGrowth * error_at(0)) {
+    data.warnings.push_back(
+        text("the errors of {} grow from {:.3g} at s = {:g} to {:.3g} at s = {:g}, though errors "
+             "of xi usually fall; check the order of its rows (--cov-separations)",
+             subject, error_at(0), data.s[0], error_at(last), data.s[last]));
+  }
+}
+
+/// The height over its error of a Gaussian bump at `peak` on a smooth curve, by least squares.
+double bump_significance(const Measurement& data, const Matrix& factor, double peak) {
+  Matrix design(data.s.size(), 5);
+  for (std::size_t bin = 0; bin < data.s.size(); ++bin) {
+    const double x = peak / data.s[bin];
+    const double offset = (data.s[bin] / peak - 1) / kPeakWidth;
+    const double row[] = {1, x * x, x * x * x, std::exp(-offset * offset / 2), data.xi[bin]};
+    std::copy_n(row, 5, design.row(bin).begin());
+  }
+  return algebra::qr_factor(algebra::solve_lower(factor, design))(3, 4);
+}
+
+}  // namespace
+
+void warn_of_scales(Measurement& data, const std::string& xi_subject,
+                    const std::string& covariance_subject) {
+  std::vector<double> sizes;
+  std::vector<double> errors;
+  for (std::size_t bin = 0; bin < data.s.size(); ++bin) {
+    if (data.s[bin] < kLinearScale) continue;
+    sizes.push_back(std::abs(data.xi[bin]));
+    errors.push_back(std::sqrt(data.covariance(bin, bin)));
+  }
+  const double xi = median_of(sizes);
+  if (xi > kLargeValue) {
+    data.warnings.push_back(
+        text("xi in {} is near {:.3g} in the range, where about 0.01 is usual, so it looks like "
+             "s^2 xi; if so, give --input-quantity s2xi, and otherwise check --xi-column",
+             xi_subject, xi));
+  }
+  if (!warn_of_matrix_kind(data, covariance_subject, xi, median_of(errors))) {
+    warn_of_errors(data, covariance_subject, !(xi > kLargeValue));
+  }
+}
+
+void warn_of_unit(Measurement& data, const std::string& subject) {
+  if (!has_covariance(data)) return;
+  Indices usable;
+  for (std::size_t bin = 0; bin < data.s.size(); ++bin) {
+    if (kPeakSearch.contains(data.s[bin]) && std::isfinite(data.xi[bin]) &&
+        variance_at(data, bin) > 0) {
+      usable.push_back(bin);
+    }
+  }
+  if (usable.size() < 8 || data.s[usable.back()] < 1.1 * kPeakInMpc) return;
+  // A matrix from few mocks over many bins would make noise look significant.
+  const std::size_t most =
+      std::clamp<std::size_t>(data.mock_count.value_or(1000) / 4, 8, kPeakBins);
+  Indices thinned;
+  for (std::size_t k = 0; k < usable.size(); k += (usable.size() + most - 1) / most) {
+    thinned.push_back(usable[k]);
+  }
+  const Measurement part = bins_of(data, thinned);
+  const std::optional<Matrix> factor = algebra::cholesky(part.covariance);
+  if (!factor || thinned.size() < 5) return;
+  const double in_mpc = bump_significance(part, *factor, kPeakInMpc);
+  const double expected = bump_significance(part, *factor, kPeakInMpcOverH);
+  if (in_mpc > kPeakSigmas && expected < in_mpc / 2) {
+    data.warnings.push_back(
+        text("{} has a peak near s = 150 ({:.1f} sigma) and little near 100, so its lengths look "
+             "like Mpc, not Mpc/h; if so, give --input-unit Mpc with --h",
+             subject, in_mpc));
+  }
+}
+
+}  // namespace linpoint::io

@@ -1,0 +1,46 @@
+linpoint_sources(linpoint_formats
+  archive.cpp
+  axis.cpp
+  bins.cpp
+  bytes.cpp
+  document.cpp
+  fields.cpp
+  hdf5.cpp
+  header.cpp
+  npy.cpp
+  table.cpp
+  text_table.cpp
+  uneven_rows.cpp
+  vocabulary.cpp)
+
+find_package(ZLIB QUIET)
+if(ZLIB_FOUND)
+  set_target_properties(ZLIB::ZLIB PROPERTIES IMPORTED_GLOBAL ON)
+else()
+  # zlib's own build changes its source folder, so the few files that are needed are built here.
+  linpoint_download(zlib https://github.com/madler/zlib.git v1.3.1)
+  set(zlib_sources adler32.c crc32.c deflate.c inffast.c inflate.c inftrees.c trees.c zutil.c)
+  list(TRANSFORM zlib_sources PREPEND "${zlib_SOURCE_DIR}/")
+  add_library(linpoint_zlib STATIC ${zlib_sources})
+  set_target_properties(linpoint_zlib PROPERTIES UNITY_BUILD OFF)
+  target_include_directories(linpoint_zlib SYSTEM PUBLIC "$<BUILD_INTERFACE:${zlib_SOURCE_DIR}>")
+  add_library(ZLIB::ZLIB ALIAS linpoint_zlib)
+endif()
+target_link_libraries(linpoint_formats PUBLIC ZLIB::ZLIB)
+target_link_libraries(linpoint PRIVATE ZLIB::ZLIB)
+
+set(LINPOINT_HDF5 AUTO CACHE STRING "Build the HDF5 reader: ON, OFF, or AUTO where HDF5 is found")
+if(LINPOINT_HDF5 STREQUAL "AUTO")
+  find_package(HDF5 1.10 QUIET COMPONENTS C)
+elseif(LINPOINT_HDF5)
+  find_package(HDF5 1.10 REQUIRED COMPONENTS C)
+endif()
+if(LINPOINT_HDF5 AND HDF5_FOUND)
+  linpoint_module(linpoint_hdf5)
+  target_sources(linpoint_hdf5 PRIVATE hdf5_module.cpp)
+  target_link_libraries(linpoint_hdf5 PRIVATE HDF5::HDF5)
+  set_target_properties(HDF5::HDF5 PROPERTIES IMPORTED_GLOBAL ON)
+  add_dependencies(linpoint linpoint_hdf5)
+else()
+  message(STATUS "HDF5 is not used: lsstypes files will be refused")
+endif()

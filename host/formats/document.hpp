@@ -1,0 +1,34 @@
+#pragma once
+
+// An input file of any format, told by its first bytes and never by its name.
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "formats/table.hpp"
+#include "linpoint/measurement.hpp"
+
+namespace linpoint::io {
+
+using Array = NamedArray;
+
+/// Either a text table, or arrays.
+struct Document {
+  std::string file;  ///< its name in messages
+  std::optional<Table> table;
+  std::vector<Array> arrays;
+  std::string sha256 = {};  ///< of its bytes as they are stored
+};
+
+/// All throw InputError.
+Document read_document(const std::string& path, const MemoryInputs& memory = {});
+Table table_of(const Array& array, const std::string& file);
+/// The text table, or the only array.
+Table only_table(Document document);
+
+/// The names and shapes of the arrays, for a message.
+std::string list_arrays(const Document& document);
+
+}  // namespace linpoint::io

@@ -1,0 +1,111 @@
+#include "formats/uneven_rows.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "formats/axis.hpp"
+#include "support/limits.hpp"
+
+namespace linpoint::io {
+namespace {
+
+using Numbers = std::vector<double>;
+
+/// Empty if the line has a word.
+Numbers numbers_on(const LineCursor& cursor) {
+  Fields fields = split_fields(cursor.cells(), separator_of(cursor.cells()));
+  while (!fields.empty() && fields.back().empty()) fields.pop_back();
+  Numbers numbers;
+  for (const std::string_view field : fields) {
+    const std::optional<double> number = parse_cell(field);
+    if (!number) return {};
+    numbers.push_back(*number);
+  }
+  return numbers;
+}
+
+/// Empty unless every row is `step` longer than the one before.
+std::vector<Numbers> rows_growing_by(int step, LineCursor cursor, Indices& lines) {
+  std::vector<Numbers> rows;
+  std::size_t count = 0;
+  do {
+    rows.push_back(numbers_on(cursor));
+    lines.push_back(cursor.number());
+    const std::size_t size = rows.back().size();
+    count += size;
+    if (size == 0 || count > kMaxValues / 3 ||
+        (rows.size() > 1 && size != rows[rows.size() - 2].size() + step)) {
+      return {};
+    }
+  } while (cursor.next_row());
+  return rows;
+}
+
+std::optional<Table> triangle_table(const LineCursor& cursor, bool lower) {
+  Table table;
+  const std::vector<Numbers> rows = rows_growing_by(lower ? 1 : -1, cursor, table.lines);
+  if (rows.size() < kMinFitBins || (lower ? rows.front() : rows.back()).size() != 1) return {};
+  table.values = Matrix(rows.size(), rows.size());
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t k = 0; k < rows[i].size(); ++k) {
+      const std::size_t j = lower ? k : i + k;
+      table.values(i, j) = table.values(j, i) = rows[i][k];
+    }
+  }
+  return table;
+}
+
+bool looks_like_mu(const Numbers& values) {
+  return values.size() > 1 && values.front() >= -1 && values.back() <= 1 &&
+         std::is_sorted(values.begin(), values.end()) && values.front() < values.back();
+}
+
+/// The cursor is at the first row of ξ.
+std::optional<Table> grid_table(const LineCursor& cursor, const Numbers& s, const Numbers& mu) {
+  Indices lines;
+  const std::vector<Numbers> rows = rows_growing_by(0, cursor, lines);
+  if (rows.size() != s.size() || rows[0].size() != mu.size()) return {};
+  Table table;
+  table.names = {"s", "mu", "xi"};
+  table.values = Matrix(s.size() * mu.size(), 3);
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    const std::size_t bin = row / mu.size();
+    table.values(row, 0) = s[bin];
+    table.values(row, 1) = mu[row % mu.size()];
+    table.values(row, 2) = rows[bin][row % mu.size()];
+    table.lines.push_back(lines[bin]);
+  }
+  return table;
+}
+
+}  // namespace
+
+std::optional<std::size_t> stated_size(LineCursor cursor) {
+  if (cursor.cells().find_first_not_of("0123456789 \t") != std::string_view::npos) return {};
+  const Numbers sizes = numbers_on(cursor);
+  if (sizes.empty() || sizes.size() > 2 || sizes[0] > kMaxValues || !cursor.next_row()) return {};
+  const std::size_t width = numbers_on(cursor).size();
+  if (width <= sizes.size() || (sizes.size() == 2 && sizes[1] != static_cast<double>(width))) {
+    return {};
+  }
+  return static_cast<std::size_t>(sizes[0]);
+}
+
+std::optional<Table> uneven_table(LineCursor cursor, const std::string& file) {
+  const LineCursor start = cursor;
+  const Numbers first = numbers_on(cursor);
+  if (!cursor.next_row()) return {};
+  const Numbers second = numbers_on(cursor);
+  std::optional<Table> table;
+  if (looks_like_mu(second) && looks_like_separations(first) && cursor.next_row()) {
+    table = grid_table(cursor, first, second);
+  }
+  if (!table && first.size() != second.size()) {
+    table = triangle_table(start, first.size() < second.size());
+  }
+  if (table) table->file = file;
+  return table;
+}
+
+}  // namespace linpoint::io

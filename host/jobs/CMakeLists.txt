@@ -1,0 +1,21 @@
+linpoint_sources(linpoint_jobs
+  calibrated_estimate.cpp
+  calibration.cpp
+  checks.cpp
+  compare.cpp
+  comparison_options.cpp
+  curves.cpp
+  diagnosis.cpp
+  ensemble.cpp
+  ensemble_options.cpp
+  evidence.cpp
+  fiducial.cpp
+  fit.cpp
+  fit_options.cpp
+  mixture.cpp
+  mock_fitter.cpp
+  mock_source.cpp
+  simulate.cpp
+  simulated_mocks.cpp
+  statistics.cpp
+  summing_up.cpp)

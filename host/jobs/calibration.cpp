@@ -1,0 +1,144 @@
+#include "jobs/calibration.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/family.hpp"
+#include "support/algebra.hpp"
+#include "support/refuse.hpp"
+#include "theory/largest_rise.hpp"
+
+namespace linpoint {
+namespace {
+
+/// At this step, straight lines between the nodes stay within 0.01 Mpc/h of h at degree 5.
+constexpr double kDilationStep = 0.005;
+constexpr int kUnitNode = 20;
+constexpr int kDilations = 2 * kUnitNode + 1;
+/// From λ = 1 to 1.03.
+constexpr int kFewestSteps = 6;
+
+double dilation_at(int node) { return 1 + kDilationStep * (node - kUnitNode); }
+
+/// The posterior means, a row for each curve. They are linear in the data, with the gain F⁻¹ Xᵀ.
+Matrix posterior_means(const Matrix& design, const Matrix& curves, const ModelOptions& model) {
+  const Whitened no_data{design, std::vector<double>(design.rows())};
+  const Posterior at_zero = fit_family(no_data, model).selected().posterior;
+  const Matrix gain = algebra::product(algebra::product(design, at_zero.factor),
+                                       algebra::transposed(at_zero.factor));
+  Matrix means = algebra::product(algebra::transposed(curves), gain);
+  for (std::size_t i = 0; i < means.rows(); ++i) {
+    for (std::size_t m = 0; m < means.columns(); ++m) means(i, m) += at_zero.mean[m];
+  }
+  return means;
+}
+
+/// Of ξ_L(r) = Σ a_m t^m / m!; NaN without a feature.
+double linear_point_of(std::span<const double> a, const FitOptions& options) {
+  const auto series = [&](std::span<const double> terms, double r) {
+    const double t = (r - options.model.r_fid) / options.model.sigma_fid;
+    double sum = 0;
+    for (std::size_t m = terms.size(); m > 0; --m) {
+      sum = terms[m - 1] + sum * (t / static_cast<double>(m));
+    }
+    return sum;
+  };
+  const auto feature = largest_rise(
+      window_of(options), [&](double r) { return series(a.subspan(1), r) > 0; },
+      [&](double r) { return series(a, r); });
+  return feature ? feature->r_lp : NAN;
+}
+
+}  // namespace
+
+double Calibration::operator()(double raw) const {
+  const auto next = std::upper_bound(r_lp.begin() + 1, r_lp.end() - 1, raw) - r_lp.begin();
+  const double share = (raw - r_lp[next - 1]) / (r_lp[next] - r_lp[next - 1]);
+  return ruler * (dilation[next - 1] + share * (dilation[next] - dilation[next - 1]));
+}
+
+Percentiles Calibration::operator()(const Percentiles& raw) const {
+  const Calibration& map = *this;
+  return {map(raw.median), map(raw.lo68), map(raw.hi68), map(raw.lo95), map(raw.hi95)};
+}
+
+void settle_calibration(FitSetup& setup) {
+  FitOptions& options = setup.options;
+  Fiducial& fiducial = setup.fiducial;
+  if (!fiducial.theory) {
+    io::refuse(
+        "--calibrate needs the fiducial theory; give --power-spectrum, --redshift and --bias");
+  }
+  if (options.averaging.enabled()) {
+    io::refuse(
+        "--calibrate corrects one model, and does not combine with --average, --range-starts, "
+        "--range-ends or --smearing-error; drop one of the two");
+  }
+  if (options.polynomial_correction) {
+    io::refuse("--calibrate already removes the offset of --polynomial-correction; drop that");
+  }
+  ModelOptions& model = options.model;
+  const Bounds<int> candidates = candidate_degrees(model);
+  model.degree = candidates.lo == candidates.hi ? candidates.lo : kCalibratedDegree;
+  if (model.degrees && candidates.lo < candidates.hi) {
+    fiducial.warnings.push_back(
+        io::text("--calibrate uses degree {}, whatever --degrees lists; give --degree for another",
+                 kCalibratedDegree));
+  }
+  model.degrees.reset();
+}
+
+Matrix dilated_curves(const Selection& bins, const FitOptions& options, const Fiducial& fiducial) {
+  Matrix curves(kDilations, bins.data.s.size());
+  for (int node = 0; node < kDilations; ++node) {
+    std::ranges::copy(
+        fiducial.expected_xi(bins.data.edges, options.model.smearing, dilation_at(node)),
+        curves.row(node).begin());
+  }
+  return algebra::transposed(curves);
+}
+
+Calibration calibration_of(const Matrix& design, const Matrix& curves, const FitOptions& options,
+                           const Fiducial& fiducial) {
+  const Matrix means = posterior_means(design, curves, options.model);
+  std::vector<double> h(kDilations);
+  for (int node = 0; node < kDilations; ++node) {
+    h[node] = fiducial.frame.to_result * linear_point_of(means.row(node), options);
+  }
+  int first = kUnitNode;
+  int last = kUnitNode;
+  while (first > 0 && h[first - 1] < h[first]) --first;
+  while (last + 1 < kDilations && h[last + 1] > h[last]) ++last;
+  if (first > kUnitNode - kFewestSteps || last < kUnitNode + kFewestSteps) {
+    io::refuse(
+        "--calibrate: at degree {} {}; give a higher --degree, or a --range and --window around "
+        "the theory's dip and peak",
+        means.columns() - 1,
+        std::isnan(h[kUnitNode])
+            ? "the fit of the theory itself has no dip and peak"
+            : io::text("the fitted r_LP rises with the theory's only for dilations from {:.3f} to "
+                       "{:.3f}, where 0.97 to 1.03 is needed",
+                       dilation_at(first), dilation_at(last)));
+  }
+
+  Calibration calibration;
+  calibration.ruler = fiducial.ruler();
+  for (int node = first; node <= last; ++node) {
+    calibration.dilation.push_back(dilation_at(node));
+    calibration.r_lp.push_back(h[node]);
+  }
+  calibration.offset = h[kUnitNode] - calibration.ruler;
+  calibration.response =
+      (h[kUnitNode + 1] - h[kUnitNode - 1]) / (2 * kDilationStep * calibration.ruler);
+  return calibration;
+}
+
+Calibration calibration_of(const Selection& bins, const FitOptions& options,
+                           const Fiducial& fiducial) {
+  const Matrix& factor = bins.covariance_factor;
+  return calibration_of(algebra::solve_lower(factor, design_of(bins, options.model)),
+                        algebra::solve_lower(factor, dilated_curves(bins, options, fiducial)),
+                        options, fiducial);
+}
+
+}  // namespace linpoint

@@ -1,0 +1,66 @@
+#include "jobs/comparison_options.hpp"
+
+#include "data/io_options.hpp"
+#include "model/model_options.hpp"
+#include "theory/theory_options.hpp"
+
+namespace linpoint {
+namespace {
+
+Option beliefs_option(std::vector<double>& beliefs) {
+  return {"--beliefs", "A,B...", &beliefs,
+          "Relative prior probabilities: one a family, or one a model (equal)"};
+}
+
+}  // namespace
+
+Options options_of(CompareOptions& compare) {
+  Options options;
+  append(options, "Models",
+         {
+             {"--bases", "NAME...", &compare.bases,
+              "Of laguerre, polynomial and eigenvectors (all three); or none"},
+             {"--templates", "F...", &compare.templates, "Tables of s and a column a template"},
+             {"--sizes", "LO:HI", &compare.sizes,
+              "Numbers of eigenvectors (as the degrees) and of templates (all)"},
+             beliefs_option(compare.beliefs),
+         });
+  append(options, "Models", options_of(compare.data));
+  append(options, "Models", options_of(compare.model));
+  append(options, "Prior",
+         {
+             {"--template-means", "A,B...", &compare.template_means,
+              "Of the templates' coefficients (0)"},
+             {"--template-widths", "A,B...", &compare.template_widths,
+              "Their widths (such that each term has an rms of W A)"},
+         });
+  append(options, "Theory", options_of(compare.fiducial));
+  // --bases takes the place of the first, and a comparison reports no length.
+  std::erase_if(options, [](const Option& option) {
+    return option.name == "--basis" || option.name == "--unit";
+  });
+  return options;
+}
+
+Options options_of(ProblemFiles& files) {
+  return {
+      {"data", "DATA", &files.data, "The N data: a table of numbers, as text or .npy"},
+      {"--data-column", "C", &files.data_column, "Their column, by name or number from 1"},
+      {"--cov", "F", &files.cov, "Their N x N covariance"},
+      {"--error-column", "C", &files.error_column, "Or the column of their independent errors"},
+      {"--design", "F...", &files.designs, "For each model, its N x M design matrix"},
+      {"--prior-cov", "F...", &files.prior_covs, "For each, the M x M covariance of its prior"},
+      {"--prior-width", "A,B...", &files.prior_widths,
+       "Or the width of all its parameters; one value serves every model"},
+      {"--prior-mean", "F...", &files.prior_means, "For each, the M means of its prior (0)"},
+  };
+}
+
+Options options_of(EvidenceOptions& evidence) {
+  return {
+      {"--sizes", "LO:HI", &evidence.sizes, "Compare the first LO to HI columns of each design"},
+      beliefs_option(evidence.beliefs),
+  };
+}
+
+}  // namespace linpoint

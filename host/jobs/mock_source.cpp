@@ -1,0 +1,208 @@
+#include "jobs/mock_source.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "formats/bins.hpp"
+#include "support/algebra.hpp"
+#include "support/limits.hpp"
+#include "support/refuse.hpp"
+
+namespace linpoint {
+namespace {
+
+/// As wide as the slack with which a fit takes a bin to be in its range.
+bool in_span(double s, Interval span) {
+  return s >= span.lo * (1 - 1e-6) && s <= span.hi * (1 + 1e-6);
+}
+
+/// The bins in `span` and their nearest neighbours, which show a fit that its range is covered.
+io::Indices bins_near(const std::vector<double>& s, Interval span) {
+  const io::Indices order = io::ascending_order(s);
+  io::Indices near;
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    const Interval around{s[order[i - (i > 0 ? 1 : 0)]], s[order[std::min(i + 1, s.size() - 1)]]};
+    if (around.hi >= span.lo && around.lo <= span.hi) near.push_back(order[i]);
+  }
+  // With too few of them the fit refuses, and should describe the file as it is.
+  const bool covered = s[order.front()] <= span.lo && s[order.back()] >= span.hi;
+  return covered || s.size() > io::kMaxDenseBins ? near : order;
+}
+
+void check_stack(const MockStack& stack) {
+  const std::size_t bins = stack.mean.s.size();
+  const auto fits = [](std::size_t size, std::size_t due) { return size == 0 || size == due; };
+  if (bins == 0)
+    io::refuse("no mocks were given; name a stack or their files, or give --simulate N");
+  if (!fits(stack.xi.columns(), bins) || !fits(stack.names.size(), stack.xi.rows()) ||
+      !fits(stack.mean.edges.size(), bins) || !fits(stack.mean.error.size(), bins) ||
+      !fits(stack.mean.covariance.values().size(), bins * bins) ||
+      !std::ranges::all_of(stack.mean.s, [](double s) { return std::isfinite(s); })) {
+    io::refuse(
+        "the stack has {} separations and {} × {} values; give finite separations, a row for each "
+        "mock, and edges and a covariance of the same bins",
+        bins, stack.xi.rows(), stack.xi.columns());
+  }
+}
+
+/// Within 150 median deviations of the median, or 100 σ. A mock beyond that is damaged, and would
+/// spoil the mean and the covariance of all. A handful of mocks cannot tell.
+Interval credible_values(std::vector<double> values) {
+  constexpr std::size_t kFewest = 10;
+  const double median = io::median_of(values);
+  for (double& value : values) value = std::abs(value - median);
+  const double reach = 150 * io::median_of(values);
+  if (values.size() < kFewest || reach == 0) return {-HUGE_VAL, HUGE_VAL};
+  return {median - reach, median + reach};
+}
+
+/// Whether `--mocks` named the stack itself, under other names or in another order.
+bool same_variances(const Measurement& given, const Matrix& own) {
+  bool compared = false;
+  for (std::size_t i = 0; i < own.rows(); ++i) {
+    const double ratio = given.covariance(i, i) / own(i, i);
+    if (std::abs(ratio - 1) > 1e-9) return false;
+    compared = compared || std::isfinite(ratio);
+  }
+  return compared;
+}
+
+}  // namespace
+
+std::vector<std::size_t> places_of(std::span<const double> part, std::span<const double> whole) {
+  std::vector<std::size_t> places;
+  for (const double s : part) places.push_back(std::ranges::find(whole, s) - whole.begin());
+  return places;
+}
+
+MockSource::MockSource(const MockStack& stack, const EnsembleOptions& options,
+                       const FitSetup& setup)
+    : stack_(stack),
+      count_(options.simulate.value_or(stack.xi.rows())),
+      seed_(options.fit.sampling.seed) {
+  if (options.simulate) {
+    prepare_simulation(options, setup);
+  } else {
+    take_stack(setup, true);
+  }
+}
+
+void MockSource::take_stack(const FitSetup& setup, bool leave_out) {
+  check_stack(stack_);
+  if (leave_out && stack_.xi.empty()) io::refuse("the stack has no mocks; give a row for each");
+  const Interval span = span_of(setup.options);
+  Measurement whole = stack_.mean;
+  whole.xi.resize(whole.s.size());
+  whole.lines.clear();
+  whole = setup.fiducial.with_covariance(whole, span);
+  if (whole.edges.empty()) {
+    const io::Indices order = io::ascending_order(whole.s);
+    const std::vector<Interval> edges = io::inferred_edges(io::picked(whole.s, order));
+    whole.edges = io::picked(edges, places_of(whole.s, io::picked(whole.s, order)));
+  }
+  nominal_ = io::bins_of(whole, bins_near(whole.s, span));
+  columns_ = places_of(nominal_.s, stack_.mean.s);
+  if (stack_.xi.empty()) return;
+  find_faults(span);
+  const auto from_mocks = [](const Source& source) { return source.role == "mocks"; };
+  const bool may_be_own =
+      nominal_.mock_count == stack_.xi.rows() && std::ranges::any_of(nominal_.sources, from_mocks);
+  estimate_moments(!io::has_covariance(nominal_) || may_be_own, leave_out);
+}
+
+/// A bin that is empty in every mock is the fault of none: the fit refuses it or drops it.
+void MockSource::find_faults(Interval span) {
+  const auto has_value = [](double xi) { return std::isfinite(xi) && !marks_empty_bin(xi); };
+  const Matrix& mocks = stack_.xi;
+  for (std::size_t bin = 0; bin < columns_.size(); ++bin) {
+    if (!in_span(nominal_.s[bin], span)) continue;
+    std::vector<double> values;
+    for (std::size_t mock = 0; mock < mocks.rows(); ++mock) {
+      if (has_value(mocks(mock, columns_[bin]))) values.push_back(mocks(mock, columns_[bin]));
+    }
+    if (values.empty()) continue;
+    const Interval credible = credible_values(std::move(values));
+    for (std::size_t mock = 0; mock < mocks.rows(); ++mock) {
+      const double xi = mocks(mock, columns_[bin]);
+      if (has_value(xi) && credible.contains(xi)) continue;
+      faults_.emplace(mock, io::text("xi is {:g} at s = {:g}, {}", xi, nominal_.s[bin],
+                                     has_value(xi) ? "far beyond the scatter of the other mocks"
+                                                   : "inside the fit range"));
+    }
+  }
+  if (faults_.size() == mocks.rows()) {
+    io::refuse("every mock has a bad bin: in the first, {}; change --range", faults_.at(0));
+  }
+}
+
+void MockSource::estimate_moments(bool with_covariance, bool leave_out) {
+  const std::size_t whole = stack_.xi.rows() - faults_.size();
+  const auto n = static_cast<double>(whole);
+  Matrix deviations(columns_.size(), whole);
+  for (std::size_t mock = 0, k = 0; mock < stack_.xi.rows(); ++mock) {
+    if (faults_.contains(mock)) continue;
+    for (std::size_t bin = 0; bin < columns_.size(); ++bin) {
+      deviations(bin, k) = stack_.xi(mock, columns_[bin]);
+    }
+    ++k;
+  }
+  for (std::size_t bin = 0; bin < columns_.size(); ++bin) {
+    // Measured from one mock, a bin that is the same in all has deviations of exactly 0.
+    const std::span<double> row = deviations.row(bin);
+    double offset = 0;
+    for (const double value : row) offset += (value - row[0]) / n;
+    nominal_.xi[bin] = row[0] + offset;
+    for (double& value : row) value -= nominal_.xi[bin];
+  }
+  if (!with_covariance) return;
+  if (whole < 3) {
+    io::refuse("{} mocks are too few for a covariance of their own; give more, or --cov", whole);
+  }
+
+  Matrix covariance = algebra::gram(deviations);
+  for (double& value : covariance.values()) value /= n - 1;
+  if (io::has_covariance(nominal_) && !same_variances(nominal_, covariance)) return;
+  std::erase_if(nominal_.sources, [](const Source& source) { return source.role == "mocks"; });
+  leave_one_out_ = leave_out;
+  if (leave_out) {
+    for (double& value : covariance.values()) value *= (n - 1) / (n - 2);
+  }
+  nominal_.covariance = std::move(covariance);
+  nominal_.mock_count = whole - (leave_out ? 1 : 0);
+  nominal_.sources.push_back({"covariance", "the mocks themselves",
+                              leave_out ? "each is left out of its own" : "their scatter"});
+}
+
+std::vector<double> MockSource::xi(std::uint64_t index) const {
+  std::vector<double> values(nominal_.s.size());
+  if (simulator_) {
+    const std::vector<double> drawn = simulator_->draw(seed_, index);
+    for (std::size_t i = 0; i < drawn.size(); ++i) values[drawn_[i]] = drawn[i];
+  } else {
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = stack_.xi(index, columns_[i]);
+  }
+  return values;
+}
+
+MockStack read_ensemble(EnsembleInput input, const EnsembleOptions& options) {
+  ReadOptions& read = input.read;
+  const bool of_another_part = !read.cov_column.empty() || read.cov_block ||
+                               !read.mock_columns.xi.empty() || read.mock_count;
+  if (read.mocks == input.stacks && !of_another_part) read.mocks.clear();
+  const bool with_covariance =
+      !read.cov.empty() || !read.inverse_cov.empty() || !read.mocks.empty();
+  if (!options.simulate) return read_mocks(input.stacks, std::move(read), BadMock::skip);
+  if (!with_covariance) {
+    return input.stacks.empty() ? MockStack() : read_mocks(input.stacks, read, BadMock::skip);
+  }
+  if (input.stacks.size() != 1) {
+    io::refuse(
+        "--simulate takes the bins of that covariance from one measurement, but {} were "
+        "given; name its file",
+        input.stacks.size());
+  }
+  read.xi = input.stacks.front();
+  return {read_measurement(read), {}, {}, {}};
+}
+
+}  // namespace linpoint

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <map>
+
+#include "jobs/mixture.hpp"
+#include "linpoint/ensemble.hpp"
+#include "linpoint/simulation.hpp"
+
+namespace linpoint {
+
+/// The mocks of an ensemble, from a stack or drawn on demand, and what they share.
+class MockSource {
+ public:
+  /// The stack must outlive this. Throws InputError.
+  MockSource(const MockStack& stack, const EnsembleOptions& options, const FitSetup& setup);
+
+  std::uint64_t count() const { return count_; }
+
+  /// The mocks' mean, with their covariance. Where each of n mocks is left out of its own, that is
+  /// their scatter matrix over n − 2, and `mock_count` is n − 1.
+  const Measurement& nominal() const { return nominal_; }
+  bool leave_one_out() const { return leave_one_out_; }
+
+  /// In the bins of nominal(). Safe from any thread.
+  std::vector<double> xi(std::uint64_t index) const;
+
+  /// By index, the mocks with an empty or incredible bin in the fit range, and which.
+  const std::map<std::uint64_t, std::string>& faults() const { return faults_; }
+
+ private:
+  void take_stack(const FitSetup& setup, bool leave_out);
+  void find_faults(Interval span);
+  void estimate_moments(bool with_covariance, bool leave_out);
+  void prepare_simulation(const EnsembleOptions& options, const FitSetup& setup);
+
+  const MockStack& stack_;
+  std::uint64_t count_;
+  std::uint64_t seed_;
+  Measurement nominal_;
+  bool leave_one_out_ = false;
+  std::vector<std::size_t> columns_;  ///< in the stack, of each bin of `nominal_`
+  std::map<std::uint64_t, std::string> faults_;
+  std::optional<Simulator> simulator_;
+  std::vector<std::size_t> drawn_;  ///< the bins of `nominal_` that it draws
+};
+
+/// The places in `whole` of the separations `part`, which are all among them.
+std::vector<std::size_t> places_of(std::span<const double> part, std::span<const double> whole);
+
+}  // namespace linpoint

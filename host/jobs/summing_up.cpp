@@ -1,0 +1,127 @@
+// From the rows of an ensemble to its result.
+
+#include <algorithm>
+#include <cmath>
+
+#include "formats/bins.hpp"
+#include "jobs/calibration.hpp"
+#include "jobs/ensemble.hpp"
+#include "jobs/statistics.hpp"
+#include "model/family.hpp"
+#include "support/refuse.hpp"
+
+namespace linpoint {
+namespace {
+
+std::string mock_name(const EnsembleResult& result, std::uint64_t index) {
+  return result.names.empty() ? io::text("the mock of index {}", index) : result.names[index];
+}
+
+std::optional<double> truth_of(const EnsembleOptions& options, const Fiducial& fiducial) {
+  if (options.truth) return *options.truth * fiducial.frame.to_result;
+  if (!fiducial.theory) return {};
+  return fiducial.ruler() * options.dilation.value_or(1);
+}
+
+std::vector<DegreeShare> degree_shares(std::span<const MockResult> results, Bounds<int> degrees) {
+  std::vector<DegreeShare> shares;
+  for (int degree = degrees.lo; degree <= degrees.hi; ++degree) {
+    const std::uint64_t mocks = std::ranges::count(results, degree, &MockResult::degree);
+    shares.push_back({degree, mocks, share_of(mocks, results.size())});
+  }
+  return shares;
+}
+
+void warn_of_skipped(EnsembleResult& result) {
+  constexpr std::size_t kMostShown = 10;
+  const std::size_t count = result.skipped.size();
+  for (std::size_t i = 0; i < std::min(count, kMostShown); ++i) {
+    result.warnings.push_back("skipped: " + result.skipped[i]);
+  }
+  if (count > kMostShown) {
+    result.warnings.push_back(
+        io::text("{} more were skipped; `skipped` in the JSON lists all", count - kMostShown));
+  }
+}
+
+/// A damaged mock need not hold a NaN. Chance takes no χ² so far above the usual one.
+void warn_of_outlier(EnsembleResult& result) {
+  std::vector<double> chi2;
+  chi2.reserve(result.results.size());
+  for (const MockResult& mock : result.results) chi2.push_back(mock.chi2);
+  const double usual = io::median_of(std::move(chi2));
+  const MockResult& worst = *std::ranges::max_element(result.results, {}, &MockResult::chi2);
+  if (worst.chi2 < 100 + 20 * usual) return;
+  result.warnings.push_back(
+      io::text("{} has chi2 = {:.4g}, where {:.3g} is usual; if it is damaged, remove it{}",
+               mock_name(result, worst.index), worst.chi2, usual,
+               result.leave_one_out ? ", as it also spoils the covariance of the others" : ""));
+}
+
+void warn_of_truth(EnsembleResult& result) {
+  const EnsembleOptions& options = result.options;
+  if (!result.truth) {
+    result.warnings.emplace_back(
+        "the bias and the coverage need the mocks' linear point; give --truth in Mpc/h, or their "
+        "--power-spectrum");
+  } else if (!options.truth && !options.simulate && result.theory->built_in) {
+    result.warnings.push_back(
+        io::text("the truth is that of the built-in spectrum, whose r_LP is about {:.1f}% below "
+                 "CAMB's; unless the mocks were made with it, give --truth or --power-spectrum",
+                 -100 * kBuiltInRulerOffset));
+  }
+  if (result.calibration && !options.simulate && result.theory->built_in) {
+    result.warnings.emplace_back(kRoughCalibration);
+  }
+  if (result.detected < 2) {
+    result.warnings.push_back(io::text(
+        "{} of {} mocks have a feature in most of their samples, too few for any statistic; check "
+        "the range, the window and the unit of the separations",
+        result.detected, result.results.size()));
+  }
+}
+
+}  // namespace
+
+EnsembleResult Ensemble::sum_up(MockRows rows) const {
+  const Fiducial& fiducial = setup_.fiducial;
+  const ModelOptions& model = setup_.options.model;
+  EnsembleResult result;
+  result.options = options_;
+  result.data = fitter_.bins().data;
+  fiducial.annotate(result.data);
+  result.leave_one_out = source_.leave_one_out();
+  result.frame = fiducial.frame;
+  result.theory = fiducial.theory;
+  if (model.basis == Basis::laguerre) result.smearing = model.smearing;
+  result.truth = truth_of(options_, fiducial);
+
+  result.results = std::move(rows.results);
+  if (!options_.simulate) result.names = stack_.names;
+  result.skipped = stack_.skipped;
+  for (const auto& [index, fault] : rows.faults) {
+    result.skipped.push_back(io::text("{}: {}", mock_name(result, index), fault));
+  }
+  if (result.results.empty()) io::refuse("no mock could be fitted; {}", result.skipped.back());
+
+  result.detected = std::ranges::count_if(result.results, &MockResult::detected);
+  result.detection_rate = share_of(result.detected, result.results.size());
+  result.degrees = degree_shares(result.results, candidate_degrees(model));
+  result.performance = performance_of(result.results, &MockResult::r_lp, result.truth);
+  result.calibration = fitter_.calibration();
+  if (result.calibration) {
+    const Interval reach = result.calibration->reach();
+    result.uncalibrated = performance_of(result.results, &MockResult::uncalibrated, result.truth);
+    result.extrapolated = std::ranges::count_if(result.results, [&](const MockResult& mock) {
+      return mock.detected() && !reach.contains(mock.r_lp.median);
+    });
+  }
+
+  result.warnings = result.data.warnings;
+  warn_of_skipped(result);
+  warn_of_outlier(result);
+  warn_of_truth(result);
+  return result;
+}
+
+}  // namespace linpoint

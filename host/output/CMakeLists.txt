@@ -1,0 +1,15 @@
+linpoint_sources(linpoint_output
+  calibration_report.cpp
+  cobaya.cpp
+  config.cpp
+  ensemble_json.cpp
+  ensemble_text.cpp
+  fit_json.cpp
+  fit_text.cpp
+  getdist.cpp
+  input_report.cpp
+  ranking_report.cpp
+  redraw.cpp
+  sampling_report.cpp
+  saved_result.cpp
+  theory_report.cpp)

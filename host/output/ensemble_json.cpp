@@ -1,0 +1,115 @@
+#include <fmt/compile.h>
+
+#include <cmath>
+
+#include "jobs/ensemble_options.hpp"
+#include "output/calibration_report.hpp"
+#include "output/input_report.hpp"
+#include "output/sampling_report.hpp"
+#include "output/theory_report.hpp"
+
+namespace linpoint {
+namespace {
+
+/// Each value under its name, and its standard error under the same name in `uncertainty`.
+void add_performance(Json& json, const Performance& performance) {
+  Json errors;
+  for (const auto& [name, statistic] : {std::pair{"mean", performance.mean},
+                                        {"bias", performance.bias},
+                                        {"scatter", performance.scatter},
+                                        {"median_error", performance.median_error},
+                                        {"coverage68", performance.coverage68},
+                                        {"coverage95", performance.coverage95}}) {
+    json[name] = statistic ? Json(statistic->value) : Json();
+    errors[name] = statistic ? Json(statistic->error) : Json();
+  }
+  json["uncertainty"] = errors;
+}
+
+Json degree_json(const DegreeShare& degree) {
+  Json json;
+  json["degree"] = degree.degree;
+  json["mocks"] = degree.mocks;
+  json["share"] = degree.share.value;
+  json["uncertainty"] = degree.share.error;
+  return json;
+}
+
+void append_percentiles(fmt::memory_buffer& text, std::string_view name, const Percentiles& r) {
+  if (std::isnan(r.median)) {
+    fmt::format_to(fmt::appender(text), R"(, "{}": null)", name);
+    return;
+  }
+  fmt::format_to(
+      fmt::appender(text),
+      FMT_COMPILE(R"(, "{}": {{"median": {}, "lo68": {}, "hi68": {}, "lo95": {}, "hi95": {}}})"),
+      name, r.median, r.lo68, r.hi68, r.lo95, r.hi95);
+}
+
+/// A line a mock, and straight to text: a tree of millions of rows would take ten times the memory.
+void append_results(std::string& text, const EnsembleResult& result) {
+  fmt::memory_buffer line;
+  for (const MockResult& mock : result.results) {
+    line.clear();
+    fmt::format_to(fmt::appender(line), FMT_COMPILE("{}\n    {{\"index\": {}"),
+                   &mock == result.results.data() ? "" : ",", mock.index);
+    if (!result.names.empty()) {
+      std::string name = dump(result.names[mock.index]);
+      name.pop_back();
+      fmt::format_to(fmt::appender(line), FMT_COMPILE(R"(, "name": {})"), name);
+    }
+    fmt::format_to(
+        fmt::appender(line),
+        FMT_COMPILE(
+            R"(, "selected_degree": {}, "chi2": {}, "feature_fraction": {}, "detected": {})"),
+        mock.degree, mock.chi2, mock.feature_fraction, mock.detected());
+    append_percentiles(line, "r_lp", mock.r_lp);
+    if (result.calibration) append_percentiles(line, "uncalibrated", mock.uncalibrated);
+    append_percentiles(line, "r_peak", mock.r_peak);
+    append_percentiles(line, "r_dip", mock.r_dip);
+    text.append(line.data(), line.size()).push_back('}');
+  }
+}
+
+}  // namespace
+
+std::string json_text(const EnsembleResult& result) {
+  Json json;
+  json["format"] = "linpoint.ensemble/1";
+  json["unit"] = unit_name(result.frame.unit);
+  json["smearing"] = or_null(result.smearing);
+  json["bins"] = result.data.s.size();
+  json["leave_one_out"] = result.leave_one_out;
+  json["samples"] = result.options.fit.sampling.samples;
+  json["truth"] = or_null(result.truth);
+  json["mocks"] = result.results.size();
+  json["detected"] = result.detected;
+  json["detection_rate"] = result.detection_rate.value;
+  add_performance(json, result.performance);
+  json["uncertainty"]["detection_rate"] = result.detection_rate.error;
+  for (const DegreeShare& degree : result.degrees) json["degrees"].push_back(degree_json(degree));
+  if (result.uncalibrated) add_performance(json["uncalibrated"], *result.uncalibrated);
+  if (result.calibration) {
+    json["calibration"] = *result.calibration;
+    json["calibration"]["extrapolated_mocks"] = result.extrapolated;
+  }
+  json["theory"] = nullptr;
+  if (result.theory) add_theory(json["theory"], *result.theory, result.frame.unit);
+  json["data"] = data_json(result.data, result.frame.to_result);
+  json["inputs"] = sources_json(result.data.sources);
+  json["skipped"] = result.skipped;
+  json["warnings"] = result.warnings;
+  json["settings"] = settings_of(result.input, result.options);
+  json["run"] = result.run;
+  json["results"] = Json::array();
+
+  constexpr std::size_t kRowBytes = 700;
+  std::string text = dump(json);
+  text.resize(text.rfind(']'));
+  text.reserve(text.size() + kRowBytes * result.results.size());
+  append_results(text, result);
+  text += "\n  ]\n}\n";
+  return text;
+}
+
+}  // namespace linpoint

@@ -1,0 +1,108 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "linpoint/ensemble.hpp"
+#include "output/calibration_report.hpp"
+#include "output/input_report.hpp"
+#include "output/sampling_report.hpp"
+#include "output/theory_report.hpp"
+
+namespace linpoint {
+namespace {
+
+std::string as_percent(const Statistic& share) {
+  return fmt::format("{:.1f} +/- {:.1f}%", 100 * share.value, 100 * share.error);
+}
+
+/// To two figures of the error.
+std::string as_length(const Statistic& length) {
+  const int decimals =
+      length.error > 0 ? 1 - static_cast<int>(std::floor(std::log10(length.error))) : 2;
+  return fmt::format("{0:.{2}f} +/- {1:.{2}f}", length.value, length.error,
+                     std::clamp(decimals, 2, 6));
+}
+
+std::string setup_lines(const EnsembleResult& result) {
+  std::string text = source_lines(result.data.sources);
+  if (result.theory) text += fmt::format("{:<12} {}\n", "theory", describe_theory(*result.theory));
+  const FitOptions& fit = result.options.fit;
+  return text +
+         fmt::format("{:<12} {} bins from {:g} to {:g} Mpc/h; {}{}; {} samples a mock\n", "fit",
+                     result.data.s.size(), result.data.s.front(), result.data.s.back(),
+                     result.smearing
+                         ? fmt::format("Laguerre basis, smearing {:.4g} Mpc/h", *result.smearing)
+                         : "polynomial basis",
+                     fit.averaging.enabled() ? ", averaged over models" : "", fit.sampling.samples);
+}
+
+std::string count_lines(const EnsembleResult& result) {
+  std::string text = fmt::format("{} mocks", result.results.size());
+  if (!result.skipped.empty()) text += fmt::format(" ({} skipped)", result.skipped.size());
+  text += fmt::format(", of which {} are detected: {}\n", result.detected,
+                      as_percent(result.detection_rate));
+  for (const DegreeShare& degree : result.degrees) {
+    if (degree.mocks == 0 || result.degrees.size() == 1) continue;
+    text += fmt::format("  {:<22} {:>20}\n", fmt::format("select degree {}", degree.degree),
+                        as_percent(degree.share));
+  }
+  return text;
+}
+
+std::string performance_lines(const EnsembleResult& result) {
+  if (!result.performance.mean) return {};
+  std::string text = fmt::format("r_LP of the detected mocks, in {}", unit_name(result.frame.unit));
+  if (result.truth) text += fmt::format("; the truth is {:.2f}", *result.truth);
+  text += '\n';
+  if (result.uncalibrated) text += fmt::format("{:>45} {:>20}\n", "calibrated", "raw");
+  const auto add_row = [&](std::string_view name, std::optional<Statistic> Performance::*statistic,
+                           std::string (*format)(const Statistic&)) {
+    if (!(result.performance.*statistic)) return;
+    text += fmt::format("  {:<22} {:>20}", name, format(*(result.performance.*statistic)));
+    if (result.uncalibrated)
+      text += fmt::format(" {:>20}", format(*(*result.uncalibrated.*statistic)));
+    text += '\n';
+  };
+  add_row("mean of the medians", &Performance::mean, as_length);
+  add_row("bias", &Performance::bias, as_length);
+  add_row("scatter", &Performance::scatter, as_length);
+  add_row("median quoted error", &Performance::median_error, as_length);
+  add_row("68% coverage", &Performance::coverage68, as_percent);
+  add_row("95% coverage", &Performance::coverage95, as_percent);
+  return text + '\n';
+}
+
+std::string response_lines(const EnsembleResult& result) {
+  if (!result.theory || result.detected == 0) return {};
+  if (!result.calibration) return calibration_hint(*result.theory);
+  return calibration_lines(*result.calibration, result.degrees.front().degree) +
+         fmt::format("  The medians of {} detected mocks are extrapolated\n\n",
+                     result.extrapolated);
+}
+
+}  // namespace
+
+std::string summary_text(const EnsembleResult& result) {
+  return fmt::format("{}\n{}\n{}{}", setup_lines(result), count_lines(result),
+                     performance_lines(result) + response_lines(result), run_lines(result.run));
+}
+
+std::string table_text(const EnsembleResult& result) {
+  std::string text = fmt::format(
+      "# Lengths are in {}. The limits are those of r_lp; the other lengths are medians.\n"
+      "# index degree chi2 feature_fraction r_lp lo68 hi68 lo95 hi95 r_dip r_peak uncalibrated\n",
+      unit_name(result.frame.unit));
+  for (const MockResult& mock : result.results) {
+    const Percentiles& r = mock.r_lp;
+    fmt::format_to(std::back_inserter(text), "{} {} {:.6g} {:.6g} {:.7g}\n", mock.index,
+                   mock.degree, mock.chi2, mock.feature_fraction,
+                   fmt::join(std::array{r.median, r.lo68, r.hi68, r.lo95, r.hi95, mock.r_dip.median,
+                                        mock.r_peak.median, mock.uncalibrated.median},
+                             " "));
+  }
+  return text;
+}
+
+}  // namespace linpoint

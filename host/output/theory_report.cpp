@@ -1,0 +1,191 @@
+// The results of compute_theory() and simulate().
+
+#include "output/theory_report.hpp"
+
+#include "output/input_report.hpp"
+#include "support/refuse.hpp"
+#include "theory/theory_options.hpp"
+
+namespace linpoint {
+namespace {
+
+void add_prediction(Json& json, const TheoryResult& result) {
+  const Prediction& prediction = result.prediction;
+  const double factor = unit_factor(result.options.unit, result.theory.cosmology);
+  json["unit"] = unit_name(result.options.unit);
+  add_theory(json, result.theory, result.options.unit);
+  Json& expected = json["prediction"] = data_json(prediction.mean, factor);
+  expected["xi_linear"] = prediction.xi_linear;
+  expected["covariance"] =
+      prediction.mean.covariance.empty() ? Json() : Json(prediction.mean.covariance);
+  expected["smearing"] = factor * prediction.smearing;
+  expected["r_lp"] = factor * result.options.prediction.dilation * result.theory.feature.r_lp;
+}
+
+template <class Result>
+std::string finish_json(Json json, const Result& result, const Theory& theory) {
+  auto options = result.options;
+  json["inputs"] = sources_json(theory.sources);
+  json["warnings"] = result.warnings;
+  json["settings"] = settings_json(options_of(options));
+  json["run"]["version"] = version();
+  return dump(json);
+}
+
+std::string survey_lines(const TheoryResult& result) {
+  const PredictionOptions& options = result.options.prediction;
+  std::string text = io::text("{:<12} {} of {:g} from {:g} to {:g} Mpc/h\n", "bins",
+                              result.prediction.mean.s.size(), options.bin_width, options.range.lo,
+                              options.range.hi);
+  if (options.survey.given()) text += io::text("{:<12} {}\n", "survey", describe(options.survey));
+  return text;
+}
+
+/// Comments that say what a file holds and where it comes from.
+std::string file_heading(const std::string& contents, const TheoryResult& result) {
+  const PredictionOptions& options = result.options.prediction;
+  std::string text = io::text(
+      "# Synthetic, not a measurement: {}.\n# Theory: {}.\n"
+      "# Smearing {:.4f} Mpc/h; true linear point {:.4f} Mpc/h.\n",
+      contents, describe_theory(result.theory), result.prediction.smearing,
+      options.dilation * result.theory.feature.r_lp);
+  if (options.survey.given()) text += io::text("# Survey: {}.\n", describe(options.survey));
+  return text;
+}
+
+std::string measurement_rows(const Measurement& mean, std::span<const double> xi) {
+  std::string text = mean.error.empty() ? "# s xi\n" : "# s xi error\n";
+  for (std::size_t i = 0; i < xi.size(); ++i) {
+    text += io::text("{:.10g} {:.10g}", mean.s[i], xi[i]);
+    text += mean.error.empty() ? "\n" : io::text(" {:.10g}\n", mean.error[i]);
+  }
+  return text;
+}
+
+}  // namespace
+
+void add_theory(Json& json, const Theory& theory, LengthUnit unit) {
+  const Cosmology& cosmology = theory.cosmology;
+  const double factor = unit_factor(unit, cosmology);
+  Json& parameters = json["cosmology"];
+  parameters["name"] = cosmology.name;
+  parameters["omega_m"] = cosmology.omega_m;
+  parameters["omega_b"] = cosmology.omega_b;
+  parameters["h"] = cosmology.h;
+  parameters["n_s"] = cosmology.n_s;
+  parameters["sigma8"] = cosmology.sigma8;
+  parameters["neutrino_mass"] = cosmology.neutrino_mass;
+  json["spectrum"] = theory.built_in ? "eisenstein-hu" : "table";
+  json["redshift"] = theory.redshift;
+  json["growth"] = theory.background.growth;
+  json["growth_rate"] = theory.background.growth_rate;
+  json["sigma8_at_redshift"] = theory.matter.sigma8();
+  json["real_space"] = theory.real_space;
+  json["bias"] = theory.bias;
+  json["effective_bias"] = theory.effective_bias;
+  const std::pair<const char*, double> lengths[] = {
+      {"d_m", theory.background.d_m},  {"d_h", theory.background.d_h},
+      {"d_v", theory.background.d_v},  {"r_d", theory.sound_horizon},
+      {"smearing", theory.smearing},   {"real_space_smearing", theory.matter.smearing()},
+      {"r_dip", theory.feature.r_dip}, {"r_peak", theory.feature.r_peak},
+      {"r_lp", theory.feature.r_lp}};
+  for (const auto& [key, length] : lengths) json[key] = factor * length;
+}
+
+std::string describe_theory(const Theory& theory) {
+  return io::text("{} cosmology, {} spectrum, redshift {:g}, bias {:g}, {} space",
+                  theory.cosmology.name, theory.built_in ? "Eisenstein & Hu" : "tabulated",
+                  theory.redshift, theory.bias, theory.real_space ? "real" : "redshift");
+}
+
+std::string json_text(const TheoryResult& result) {
+  Json json;
+  json["format"] = "linpoint.theory/1";
+  add_prediction(json, result);
+  return finish_json(std::move(json), result, result.theory);
+}
+
+std::string json_text(const SimulationResult& result) {
+  Json json;
+  json["format"] = "linpoint.simulate/1";
+  add_prediction(json, result.expected);
+  json["mocks"] = result.mocks;
+  return finish_json(std::move(json), result, result.expected.theory);
+}
+
+std::string summary_text(const TheoryResult& result) {
+  const Theory& theory = result.theory;
+  const Cosmology& cosmology = theory.cosmology;
+  const double factor = unit_factor(result.options.unit, cosmology);
+  std::string text = io::text(
+      "{}{:<12} {}\n{:<12} omega_m {:g}, omega_b {:g}, h {:g}, n_s {:g}, sigma8 {:g}\n{}\n",
+      source_lines(theory.sources), "theory", describe_theory(theory), "", cosmology.omega_m,
+      cosmology.omega_b, cosmology.h, cosmology.n_s, cosmology.sigma8, survey_lines(result));
+  const auto number = [&](const char* name, double value) {
+    text += io::text("  {:<22} {:>9.4f}\n", name, value);
+  };
+  const auto length = [&](const char* name, double value) {
+    text +=
+        io::text("  {:<22} {:>9.2f} {}\n", name, factor * value, unit_name(result.options.unit));
+  };
+  length("r_dip", theory.feature.r_dip);
+  length("r_peak", theory.feature.r_peak);
+  length("r_LP", theory.feature.r_lp);
+  length("sound horizon r_d", theory.sound_horizon);
+  length("D_V", theory.background.d_v);
+  length("smearing", theory.smearing);
+  if (!theory.real_space) length("  in real space", theory.matter.smearing());
+  number("effective bias", theory.effective_bias);
+  number("growth D(z)/D(0)", theory.background.growth);
+  number("growth rate f", theory.background.growth_rate);
+  number("sigma8(z)", theory.matter.sigma8());
+  if (!theory.built_in) return text;
+  return text +
+         io::text(
+             "\nThe built-in spectrum's r_LP is about {:.1f}% below CAMB's. For a ruler, give "
+             "--power-spectrum.\n",
+             -100 * kBuiltInRulerOffset);
+}
+
+std::string summary_text(const SimulationResult& result) {
+  const TheoryResult& expected = result.expected;
+  return io::text(
+      "{}{:<12} {}\n{}{:<12} {} of seed {}, with smearing {:.3f} and a true r_LP of {:.3f} Mpc/h\n",
+      source_lines(expected.theory.sources), "theory", describe_theory(expected.theory),
+      survey_lines(expected), "mocks", result.options.count, result.options.seed,
+      expected.prediction.smearing,
+      result.options.prediction.dilation * expected.theory.feature.r_lp);
+}
+
+std::string table_text(const TheoryResult& result) {
+  const Measurement& mean = result.prediction.mean;
+  return file_heading("the expected monopole, without noise", result) +
+         measurement_rows(mean, mean.xi);
+}
+
+std::string table_text(const SimulationResult& result) {
+  const Measurement& mean = result.expected.prediction.mean;
+  const bool single = result.mocks.columns() == 1;
+  std::string text =
+      file_heading(io::text("{} from linpoint simulate, seed {}",
+                            single ? "a Gaussian mock" : "separations and then Gaussian mocks",
+                            result.options.seed),
+                   result.expected);
+  if (single) return text + measurement_rows(mean, result.mocks.values());
+  for (std::size_t i = 0; i < mean.s.size(); ++i) {
+    text += io::text("{:.10g} {:.10g}\n", mean.s[i], fmt::join(result.mocks.row(i), " "));
+  }
+  return text;
+}
+
+std::string covariance_text(const TheoryResult& result) {
+  const Matrix& covariance = result.prediction.mean.covariance;
+  if (covariance.empty()) io::refuse("--save-cov needs a survey; give --density and --volume");
+  std::string text = file_heading("the Gaussian covariance of the monopole", result);
+  for (std::size_t i = 0; i < covariance.rows(); ++i) {
+    text += io::text("{:.12g}\n", fmt::join(covariance.row(i), " "));
+  }
+  return text;
+}
+
+}  // namespace linpoint

@@ -1,0 +1,318 @@
+#include "readers/columns.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "formats/fields.hpp"
+#include "support/refuse.hpp"
+
+namespace linpoint::io {
+namespace {
+
+/// So many columns are searched for edges and listed in messages.
+constexpr std::size_t kColumnsListed = 16;
+
+std::string list_columns(const Table& table, const Indices& columns) {
+  std::vector<std::string> titles;
+  for (const std::size_t column : columns) {
+    if (titles.size() < kColumnsListed) titles.push_back(table.column_title(column));
+  }
+  return text("{}{}", fmt::join(titles, ", "), titles.size() < columns.size() ? ", ..." : "");
+}
+
+/// Whether a column grows with the separation as a length or a pair count does, and ξ does not.
+bool grows_with(const std::vector<double>& s, const std::vector<double>& values) {
+  std::size_t steps = 0;
+  std::size_t together = 0;
+  for (std::size_t k = 1; k < s.size(); ++k) {
+    const double product = (s[k] - s[k - 1]) * (values[k] - values[k - 1]);
+    if (std::isnan(product) || s[k] == s[k - 1]) continue;
+    ++steps;
+    together += product > 0 ? 1 : 0;
+  }
+  return steps > 0 && 10 * together >= 9 * steps && median_of(values) > 1;
+}
+
+class ColumnChooser {
+ public:
+  ColumnChooser(const Table& table, const ColumnOptions& options, std::string_view prefix)
+      : table_(table), options_(options), prefix_(prefix) {
+    found_.meanings = column_meanings(table);
+  }
+
+  CurveColumns choose(std::optional<Quantity> quantity) {
+    read_options();
+    read_header(quantity);
+    if (!found_.axis.s && !found_.axis.has_edges()) assume_separations();
+    if (!found_.axis.has_edges()) detect_edges();
+    if (!xi_) assume_xi();
+    found_.xi = xi_.value_or(0);
+    if (!found_.error) find_error();
+    return found_;
+  }
+
+ private:
+  Role role(std::size_t column) const { return found_.meanings[column].role; }
+  bool is_taken(std::size_t column) const {
+    return std::count(taken_.begin(), taken_.end(), column) > 0;
+  }
+  bool is_free(std::size_t column) const {
+    return column < table_.columns() && !is_taken(column) && role(column) == Role::unknown;
+  }
+
+  void take(Column& slot, Column column) {
+    if (slot || !column || is_taken(*column)) return;
+    slot = column;
+    taken_.push_back(*column);
+  }
+
+  void take_option(Column& slot, std::string_view choice, const std::string& option) {
+    if (choice.empty()) return;
+    const std::size_t column = find_column(table_, choice, option);
+    if (is_taken(column)) {
+      refuse("{} {} names {} of {}, as another option does; give each its own column", option,
+             choice, table_.column_title(column), table_.file);
+    }
+    if (table_.words.contains(column) && &slot != &found_.ell) {
+      refuse("{}: '{}' in {} is not a number; choose another {}", table_.place(0),
+             excerpt(table_.cell(0, column)), table_.column_title(column), option);
+    }
+    take(slot, column);
+  }
+
+  void read_options() {
+    take_option(found_.axis.s, options_.s, text("{}s-column", prefix_));
+    take_option(xi_, options_.xi, text("{}xi-column", prefix_));
+    take_option(found_.error, options_.error, "--error-column");
+    take_option(found_.mu.s, options_.mu, "--mu-column");
+    take_option(found_.ell, options_.ell, "--ell-column");
+    if (options_.edges.empty()) return;
+    const Fields pair = split_fields(options_.edges, ',');
+    if (pair.size() != 2 || pair[0].empty() || pair[1].empty()) {
+      refuse("--edge-columns is '{}'; give two columns as LO,HI", options_.edges);
+    }
+    take_option(found_.axis.lower, pair[0], "--edge-columns");
+    take_option(found_.axis.upper, pair[1], "--edge-columns");
+  }
+
+  void read_header(std::optional<Quantity> quantity) {
+    const std::vector<Meaning>& meanings = found_.meanings;
+    const AxisColumns named = named_axis_columns(meanings);
+    if (options_.edges.empty()) take(found_.axis.s, named.s);
+    if (named.has_edges()) {
+      take(found_.axis.lower, named.lower);
+      take(found_.axis.upper, named.upper);
+    }
+    take(found_.ell, first_with(meanings, Role::ell));
+    take(found_.mu.s, first_with(meanings, Role::mu));
+    take(found_.mu.lower, first_with(meanings, Role::mu_lower));
+    take(found_.mu.upper, first_with(meanings, Role::mu_upper));
+    for (std::size_t column = 0; column < table_.columns(); ++column) {
+      if (role(column) == Role::label && !is_taken(column)) found_.labels.push_back(column);
+    }
+    const bool scaled = quantity == Quantity::s2_xi;
+    if (!xi_) take(xi_, named_monopole(scaled ? Role::s2_xi : Role::xi));
+    if (!xi_) take(xi_, named_monopole(scaled ? Role::xi : Role::s2_xi));
+  }
+
+  Column named_monopole(Role wanted) const {
+    Indices candidates;
+    for (std::size_t column = 0; column < table_.columns(); ++column) {
+      const Meaning& meaning = found_.meanings[column];
+      if (meaning.role == wanted && meaning.ell.value_or(0) == 0 && !is_taken(column)) {
+        candidates.push_back(column);
+      }
+    }
+    if (candidates.size() > 1) {
+      refuse("{} has several columns that may be the monopole: {}; choose one with {}xi-column",
+             table_.file, list_columns(table_, candidates), prefix_);
+    }
+    return candidates.empty() ? Column() : candidates[0];
+  }
+
+  /// The first column that is neither claimed nor a label.
+  std::size_t next_column(std::string_view wanted) const {
+    for (std::size_t column = 0; column < table_.columns(); ++column) {
+      const bool skipped =
+          role(column) == Role::label || (found_.axis.s && is_separation(role(column)));
+      if (is_taken(column) || skipped) continue;
+      if (role(column) == Role::unknown) return column;
+      break;
+    }
+    refuse(
+        "{} has no column that is known to hold {}, among {}; give a table of s and xi, or choose "
+        "the column with {}{}-column",
+        table_.file, wanted, list_columns(table_, index_range(table_.columns())), prefix_, wanted);
+  }
+
+  void assume_separations() {
+    const std::size_t first = next_column("s");
+    const std::vector<double> values = table_.column(first);
+    if (xi_ && is_free(first + 1)) {
+      const std::vector<double> next = table_.column(first + 1);
+      if (are_edges(values, next)) {
+        take(found_.axis.lower, first);
+        take(found_.axis.upper, first + 1);
+        return;
+      }
+      // A mean separation stays close to the centre of its bin.
+      const double apart = std::abs(median_of(next) - median_of(values));
+      const double step = values.size() > 1 ? std::abs(values[1] - values[0]) : 0;
+      if (looks_like_separations(next) && apart > 0.25 * step) {
+        refuse("{}: {} and {} may both be separations; choose with {}s-column or --edge-columns",
+               table_.file, table_.column_title(first), table_.column_title(first + 1), prefix_);
+      }
+    }
+    take(found_.axis.s, first);
+  }
+
+  void detect_edges() {
+    if (!found_.axis.s || !xi_) return;
+    const std::vector<double> s = table_.column(*found_.axis.s);
+    for (std::size_t column = 0; column < kColumnsListed; ++column) {
+      if (!is_free(column) || !is_free(column + 1)) continue;
+      const std::vector<double> lower = table_.column(column);
+      const std::vector<double> upper = table_.column(column + 1);
+      const double middle = median_of(s);
+      if (are_edges(lower, upper) && median_of(lower) < middle && middle < median_of(upper)) {
+        found_.axis.lower = column;
+        found_.axis.upper = column + 1;
+        return;
+      }
+    }
+  }
+
+  void assume_xi() {
+    const std::size_t column = next_column("xi");
+    const std::vector<double> values = table_.column(column);
+    const std::vector<double> s = axis_of(table_, found_.axis).s;
+    if (grows_with(s, values)) {
+      refuse(
+          "{}: {} grows with s, up to {:g}, so it looks like a separation or a count and not xi; "
+          "name the columns with {}xi-column and {}",
+          table_.file, table_.column_title(column), *std::max_element(values.begin(), values.end()),
+          prefix_,
+          are_edges(s, values)
+              ? text("--edge-columns {},{}", found_.axis.s.value_or(0) + 1, column + 1)
+              : text("{}s-column", prefix_));
+    }
+    take(xi_, column);
+    found_.xi_assumed = true;
+  }
+
+  void find_error() {
+    const Meaning& xi = found_.meanings[found_.xi];
+    Indices candidates;
+    for (std::size_t column = 0; column < table_.columns(); ++column) {
+      const Meaning& other = found_.meanings[column];
+      const bool spread = other.role == Role::error || other.role == Role::variance;
+      if (!spread || is_taken(column) ||
+          other.ell.value_or(xi.ell.value_or(0)) != xi.ell.value_or(0)) {
+        continue;
+      }
+      if (other.variant == xi.variant || column == found_.xi + 1) candidates.push_back(column);
+    }
+    if (!candidates.empty()) {
+      const auto after = std::upper_bound(candidates.begin(), candidates.end(), found_.xi);
+      found_.error = after != candidates.end() ? *after : candidates.back();
+      return;
+    }
+    // In "s xi err" the one column left follows xi and is never negative, unlike a quadrupole.
+    const std::size_t last = table_.columns() - 1;
+    if (last != found_.xi + 1 || taken_.size() != last || !is_free(last)) return;
+    const std::vector<double> values = table_.column(last);
+    if (std::none_of(values.begin(), values.end(), [](double value) { return value < 0; })) {
+      found_.error = last;
+    }
+  }
+
+  const Table& table_;
+  const ColumnOptions& options_;
+  std::string_view prefix_;
+  CurveColumns found_;
+  Column xi_;
+  Indices taken_;
+};
+
+}  // namespace
+
+std::vector<Meaning> column_meanings(const Table& table) {
+  // The names of a wide table are those of its mocks or bins.
+  constexpr std::size_t kNamesRead = 256;
+  std::vector<Meaning> meanings(table.columns());
+  for (std::size_t column = 0; column < std::min(table.names.size(), kNamesRead); ++column) {
+    meanings[column] = meaning_of(table.names[column]);
+  }
+  for (const auto& entry : table.words) {
+    if (meanings[entry.first].role != Role::ell) meanings[entry.first] = {Role::label};
+  }
+  return meanings;
+}
+
+Column first_with(const std::vector<Meaning>& meanings, Role role) {
+  for (std::size_t column = 0; column < meanings.size(); ++column) {
+    if (meanings[column].role == role) return column;
+  }
+  return {};
+}
+
+std::size_t find_column(const Table& table, std::string_view choice, std::string_view option) {
+  std::size_t number = 0;
+  const char* end = choice.data() + choice.size();
+  if (std::from_chars(choice.data(), end, number).ptr == end) {
+    if (number >= 1 && number <= table.columns()) return number - 1;
+    refuse("{} is {}, but {} has {} columns; count them from 1", option, choice, table.file,
+           table.columns());
+  }
+  if (table.names.empty()) {
+    refuse(
+        "{} is '{}', but {} has no header with a name for each of its {} columns; give a number "
+        "from 1",
+        option, choice, table.file, table.columns());
+  }
+  for (const bool exact : {true, false}) {
+    Indices matches;
+    const std::string key = name_key(choice);
+    for (std::size_t column = 0; column < table.columns(); ++column) {
+      const std::string& name = table.names[column];
+      if (exact ? name == choice : !key.empty() && name_key(name) == key) matches.push_back(column);
+    }
+    if (matches.size() == 1) return matches[0];
+    if (matches.empty()) continue;
+    refuse("{} '{}' fits {} of {}; give a number from 1", option, choice,
+           list_columns(table, matches), table.file);
+  }
+  refuse("{} is '{}', which {} does not have; choose among {}", option, choice, table.file,
+         list_columns(table, index_range(table.columns())));
+}
+
+AxisColumns named_axis_columns(const std::vector<Meaning>& meanings) {
+  const Column centre = first_with(meanings, Role::centre);
+  return {centre ? centre : first_with(meanings, Role::mean), first_with(meanings, Role::lower),
+          first_with(meanings, Role::upper)};
+}
+
+Axis axis_of(const Table& table, const AxisColumns& columns) {
+  if (!columns.lower || !columns.upper) return {table.column(columns.s.value_or(0))};
+  Axis axis = axis_between(table.column(*columns.lower), table.column(*columns.upper));
+  for (std::size_t row = 0; columns.s && row < table.rows(); ++row) {
+    const double s = table.values(row, *columns.s);
+    if (s != 0 && !std::isnan(s)) axis.s[row] = s;
+  }
+  return axis;
+}
+
+std::string describe_axis(const Table& table, const AxisColumns& columns) {
+  std::string s = columns.s ? "s from " + table.column_title(*columns.s) : "";
+  if (!columns.lower || !columns.upper) return s;
+  return text("{}{} {} and {}", s, columns.s ? ", edges from" : "s halfway between",
+              table.column_title(*columns.lower), table.column_title(*columns.upper));
+}
+
+CurveColumns curve_columns(const Table& table, const ColumnOptions& options,
+                           std::optional<Quantity> quantity, std::string_view prefix) {
+  return ColumnChooser(table, options, prefix).choose(quantity);
+}
+
+}  // namespace linpoint::io

@@ -1,0 +1,56 @@
+#pragma once
+
+// Which column of a measurement's table holds what.
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "formats/axis.hpp"
+#include "formats/table.hpp"
+#include "formats/vocabulary.hpp"
+
+namespace linpoint::io {
+
+using Column = std::optional<std::size_t>;
+
+/// Of each column, by its name. A column of words is a label unless it is the multipole.
+std::vector<Meaning> column_meanings(const Table& table);
+Column first_with(const std::vector<Meaning>& meanings, Role role);
+
+/// The column that an option names, or numbers from 1. Throws InputError.
+std::size_t find_column(const Table& table, std::string_view choice, std::string_view option);
+
+/// The columns that give the separations.
+struct AxisColumns {
+  Column s;
+  Column lower;
+  Column upper;
+
+  bool has_edges() const { return lower && upper; }
+};
+
+/// Centres are preferred to mean separations, which empty bins lack.
+AxisColumns named_axis_columns(const std::vector<Meaning>& meanings);
+/// For every row. With edges, a separation that is absent, 0 or NaN is their middle.
+Axis axis_of(const Table& table, const AxisColumns& columns);
+std::string describe_axis(const Table& table, const AxisColumns& columns);
+
+struct CurveColumns {
+  AxisColumns axis;
+  std::size_t xi = 0;
+  bool xi_assumed = false;  ///< neither the header nor an option names it
+  Column error;
+  Column ell;
+  AxisColumns mu;
+  Indices labels;
+  std::vector<Meaning> meanings;
+};
+
+/// From the options, then the header, then the position. `prefix` opens the names of the options in
+/// messages: "--" or "--mock-". Throws InputError where the table can be read in two ways.
+CurveColumns curve_columns(const Table& table, const ColumnOptions& options,
+                           std::optional<Quantity> quantity, std::string_view prefix);
+
+}  // namespace linpoint::io

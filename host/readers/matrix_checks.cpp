@@ -1,0 +1,88 @@
+#include "readers/matrix_checks.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/algebra.hpp"
+#include "support/refuse.hpp"
+
+namespace linpoint::io {
+namespace {
+
+/// Of sqrt(C_ii C_jj): the last of four printed digits may differ between C_ij and C_ji.
+constexpr double kAsymmetryAllowed = 1e-3;
+/// Condition numbers of the correlation matrix. At the first, the six digits that published
+/// matrices have no longer fix the weakest mode; at the second, double precision does not.
+constexpr double kNearlySingular = 1e6;
+constexpr double kSingular = 1e14;
+/// Above this size eigenvalues would take much longer than the fit.
+constexpr std::size_t kEigenvalueRows = 512;
+
+/// Of the correlation matrix; for a large one, the lower bound that the pivots give.
+double condition_number(const Matrix& matrix, const Matrix& factor) {
+  const std::size_t size = matrix.rows();
+  if (size > kEigenvalueRows) {
+    double sum = 0;
+    double least_pivot = 1;
+    for (std::size_t i = 0; i < size; ++i) {
+      least_pivot = std::min(least_pivot, factor(i, i) * factor(i, i) / matrix(i, i));
+      for (std::size_t j = 0; j < size; ++j) sum += correlation_at(matrix, i, j);
+    }
+    return std::max(1.0, sum / static_cast<double>(size)) / least_pivot;
+  }
+  Matrix correlation(size, size);
+  for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t j = 0; j <= i; ++j) correlation(i, j) = correlation_at(matrix, i, j);
+  }
+  const std::vector<double> values = algebra::eigenvalues(correlation);
+  return values.front() > 0 ? values.back() / values.front() : HUGE_VAL;
+}
+
+}  // namespace
+
+double correlation_at(const Matrix& matrix, std::size_t i, std::size_t j) {
+  return matrix(i, j) / (std::sqrt(matrix(i, i)) * std::sqrt(matrix(j, j)));
+}
+
+void symmetrise(Matrix& matrix, const std::string& subject,
+                const std::function<std::string(std::size_t)>& name_of_row) {
+  for (std::size_t i = 0; i < matrix.rows(); ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      const double below = matrix(i, j);
+      const double above = matrix(j, i);
+      if (below == above) continue;
+      const double scale = std::sqrt(std::abs(matrix(i, i))) * std::sqrt(std::abs(matrix(j, j)));
+      if (scale > 0 && std::isfinite(below - above) &&
+          std::abs(below - above) > kAsymmetryAllowed * scale) {
+        refuse(
+            "{} is not symmetric: it has {:g} for {} with {}, but {:g} the other way round; check "
+            "that the file is a whole covariance matrix",
+            subject, above, name_of_row(j), name_of_row(i), below);
+      }
+      matrix(i, j) = matrix(j, i) = below / 2 + above / 2;
+    }
+  }
+}
+
+Matrix checked_factor(const Matrix& matrix, const std::string& subject,
+                      std::vector<std::string>& warnings) {
+  std::optional<Matrix> factor = algebra::cholesky(matrix);
+  const double condition = factor ? condition_number(matrix, *factor) : HUGE_VAL;
+  if (!factor || condition > kSingular) {
+    const std::vector<double> values = algebra::eigenvalues(matrix);
+    refuse(
+        "{} is not positive definite: its smallest eigenvalue is {:.3g} and its largest {:.3g}; "
+        "estimate it from more mocks, save it with more digits, or use fewer bins (--range, "
+        "--rebin)",
+        subject, values.front(), values.back());
+  }
+  if (condition > kNearlySingular) {
+    warnings.push_back(
+        text("{} is nearly singular (condition number {:.1e}), so noise or rounding in it may "
+             "steer the fit; use wider bins (--rebin) or more mocks",
+             subject, condition));
+  }
+  return std::move(*factor);
+}
+
+}  // namespace linpoint::io

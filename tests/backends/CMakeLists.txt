@@ -1,0 +1,2 @@
+linpoint_sources(sampling_test
+  same_bits_test.cpp)

@@ -1,0 +1,2 @@
+linpoint_sources(readers_test
+  conversion_test.cpp)

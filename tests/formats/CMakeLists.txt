@@ -1,0 +1,3 @@
+linpoint_sources(readers_test
+  arrays_test.cpp
+  text_test.cpp)

@@ -1,0 +1,11 @@
+linpoint_test(jobs
+  averaging_test.cpp
+  calibration_test.cpp
+  compare_test.cpp
+  coverage_test.cpp
+  ensemble_test.cpp
+  evidence_test.cpp
+  fiducial_test.cpp
+  paper_test.cpp
+  robustness_test.cpp
+  statistics_test.cpp)

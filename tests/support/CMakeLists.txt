@@ -1,0 +1,1 @@
+linpoint_sources(readers_test output_test.cpp)

@@ -3,4 +3,5 @@ linpoint_sources(linpoint_data
   io_options.cpp
   measurement.cpp
   plausibility.cpp
+  rows.cpp
   selection.cpp)

@@ -6,6 +6,7 @@ Options options_of(ReadOptions& read) {
   const std::vector<std::string> quantities{"xi", "s2xi"};
   Options options{
       {"xi", "XI", &read.xi, "The correlation function: text, .npy, .npz or HDF5; - reads stdin"},
+      {"more_xi", "XI2...", &read.more_xi, "With --multipoles, a file for each further one"},
       {"--cov", "F", &read.cov, "Its covariance: a matrix, or a row for each element"},
       {"--inverse-cov", "F", &read.inverse_cov, "The inverse of its covariance"},
       {"--mocks", "F...", &read.mocks, "Mocks to estimate it from: a stack, or a file for each"},
@@ -35,6 +36,8 @@ Options options_of(ReadOptions& read) {
            "The same for the covariance or mocks, if they differ"},
           {"--cov-column", "C", &read.cov_column, "The column or array of the covariance or mocks"},
           {"--cov-block", "N", &read.cov_block, "Which of their blocks is the monopole, from 1"},
+          {"--cov-rows", "FIRST:LAST", &read.cov_rows,
+           "The rows of a joint matrix that belong to the measurement, from 1"},
           {"--cov-separations", "S", &read.cov_separations,
            "Their bins, if unlabelled: FIRST:LAST:STEP, A,B,... or a file"},
           {"--cov-labels", "", choice(read.cov_labels, {"centre", "lower", "upper"}),
@@ -56,6 +59,7 @@ Options options_of(DataOptions& data) {
        choice(data.covariance_correction, {"none", "hartlap", "percival"}),
        "For a covariance from mocks (hartlap if their number is known)"},
       {"--drop-bad-bins", "", &data.drop_bad_bins, "Leave out NaN or empty bins in the range"},
+      {"--multipoles", "L,...", &data.multipoles, "Fit 0,2 or 0,2,4 (the monopole alone)"},
   };
 }
 

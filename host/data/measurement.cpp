@@ -131,6 +131,7 @@ Curve mean_curve(const Stack& stack, const ReadOptions& options) {
 std::vector<std::string> input_paths(const ReadOptions& options) {
   std::vector<std::string> paths = options.mocks;
   paths.insert(paths.begin(), {options.xi, options.cov, options.inverse_cov});
+  paths.insert(paths.begin() + 1, options.more_xi.begin(), options.more_xi.end());
   if (io::separations_are_path(options.cov_separations)) paths.push_back(options.cov_separations);
   std::erase_if(paths, [&options](const std::string& path) {
     return path.empty() || options.in_memory.contains(path);

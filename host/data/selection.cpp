@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "data/plausibility.hpp"
-#include "formats/bins.hpp"
+#include "data/rows.hpp"
 #include "formats/bytes.hpp"
 #include "readers/matrix_checks.hpp"
 #include "support/limits.hpp"
@@ -15,9 +15,6 @@ namespace linpoint {
 namespace io {
 namespace {
 
-/// A separation that rounding or a change of unit has moved by this share is still at the end of
-/// the range.
-constexpr double kRangeSlack = 1e-6;
 /// DD/RR − 1 without pairs, and the customary stand-ins for a missing value.
 constexpr std::array<double, 4> kEmptyMarks{-1, -99, -999, -9999};
 
@@ -49,73 +46,71 @@ std::string bin_place(const Measurement& measurement, std::size_t bin) {
   return measurement.lines.empty() ? subject : text("{}, line {}", subject, measurement.lines[bin]);
 }
 
-void require_shapes(const Measurement& data) {
-  const std::size_t count = data.s.size();
-  const auto require = [count](const char* name, std::size_t size, bool optional) {
-    if (size == count || (optional && size == 0)) return;
-    refuse("the measurement has {} separations, but `{}` is of size {}; give one for each bin",
-           count, name, size);
-  };
-  if (count == 0) refuse("the measurement has no bins; fill `s`, `xi` and `covariance`");
-  if (!has_covariance(data)) {
-    refuse("{} has no covariance; give --cov, --inverse-cov or --mocks", measurement_subject(data));
-  }
-  require("xi", data.xi.size(), false);
-  require("covariance", data.covariance.rows(), data.covariance.empty());
-  require("covariance", data.covariance.columns(), data.covariance.empty());
-  require("variance", data.variance.size(), true);
-  require("deviations", data.deviations.rows(), true);
-  require("edges", data.edges.size(), true);
-  require("error", data.error.size(), true);
-  require("lines", data.lines.size(), true);
-  for (std::size_t bin = 0; bin < count; ++bin) {
-    if (std::isfinite(data.s[bin]) && data.s[bin] >= 0) continue;
-    refuse("{}: the separation of bin {} is {}; give a finite one that is not negative",
-           bin_place(data, bin), bin + 1, data.s[bin]);
-  }
+/// "--range 60:120", or what stands for it where all the rows are fitted.
+std::string range_name(std::optional<Interval> range) {
+  return range ? text("--range {:g}:{:g}", range->lo, range->hi) : "the fit";
 }
 
-/// The data cover a range unless one more bin, of the same spacing, would lie inside it.
-void require_coverage(const Measurement& data, const std::vector<double>& s, Interval range) {
-  const std::size_t last = s.size() - 1;
-  const double below = last == 0 ? s[0] : 2 * s[0] - s[1];
-  const double above = last == 0 ? s[0] : 2 * s[last] - s[last - 1];
-  const double slack = kRangeSlack * s[last];
-  if (std::max(range.lo, 0.0) >= below - slack && range.hi <= above + slack) return;
-  refuse(
-      "--range {:g}:{:g} is not covered by {}, which has {} Mpc/h; give a range within those, or "
-      "check --s-column and --input-unit",
-      range.lo, range.hi, measurement_subject(data), describe_bins(s));
-}
-
-void require_count(const Measurement& data, std::size_t count, Interval range) {
+void require_count(const Measurement& data, std::size_t count, std::optional<Interval> range) {
   if (count < kMinFitBins) {
-    refuse("--range {:g}:{:g} holds {} usable bins of {}, and a fit needs at least {}; widen it",
-           range.lo, range.hi, count, measurement_subject(data), kMinFitBins);
+    refuse("{} holds {} usable bins of {}, and a fit needs at least {}; {}", range_name(range),
+           count, measurement_subject(data), kMinFitBins, range ? "widen it" : "give more");
   }
   if (count > kMaxFitBins) {
-    refuse(
-        "--range {:g}:{:g} holds {} bins of {}, beyond the limit of {}; narrow it or use --rebin",
-        range.lo, range.hi, count, measurement_subject(data), kMaxFitBins);
+    refuse("{} holds {} bins of {}, beyond the limit of {}; {}", range_name(range), count,
+           measurement_subject(data), kMaxFitBins,
+           range ? "narrow it or use --rebin" : "give fewer");
   }
 }
 
-/// The bins in the range, ascending, with their edges.
-Measurement cut_to_range(const Measurement& data, Interval range) {
-  const Indices order = ascending_order(data.s);
-  const std::vector<double> s = picked(data.s, order);
+/// The rows of one multipole that are in the range, ascending.
+Indices rows_in_range(const Measurement& data, int ell, std::optional<Interval> range) {
+  Indices rows = rows_of(data, ell);
+  if (rows.empty()) {
+    refuse("{} has no multipole {}; add it, or change --multipoles", measurement_subject(data),
+           ell);
+  }
+  const std::vector<double> s = picked(data.s, rows);
   if (const auto twice = std::adjacent_find(s.begin(), s.end()); twice != s.end()) {
     refuse("{}: the separation {:g} is repeated; give each bin once",
-           bin_place(data, order[twice - s.begin() + 1]), *twice);
+           bin_place(data, rows[twice - s.begin() + 1]), *twice);
   }
-  require_coverage(data, s, range);
-  const auto first = std::lower_bound(s.begin(), s.end(), range.lo * (1 - kRangeSlack));
-  const auto end = std::upper_bound(first, s.end(), range.hi * (1 + kRangeSlack));
-  require_count(data, end - first, range);
-  const Indices inside = index_range(end - first, first - s.begin());
-  Measurement part = bins_of(data, picked(order, inside));
-  if (part.edges.empty()) part.edges = picked(inferred_edges(s), inside);
-  for (std::size_t bin = 0; bin < part.s.size(); ++bin) {
+  if (range) {
+    const Interval reach = reach_of(s);
+    const double slack = 1e-6 * s.back();
+    if (std::max(range->lo, 0.0) < reach.lo - slack || range->hi > reach.hi + slack) {
+      refuse(
+          "{} is not covered by {}, which has {} Mpc/h; give a range within those, or check "
+          "--s-column and --input-unit",
+          range_name(range), measurement_subject(data), describe_bins(s));
+    }
+    std::erase_if(rows, [&](std::size_t row) { return !in_range(data.s[row], *range); });
+  }
+  require_count(data, rows.size(), range);
+  return rows;
+}
+
+/// The bins in the range, with their edges, for one multipole after another.
+Measurement cut_to_range(const Measurement& data, const std::vector<int>& multipoles,
+                         std::optional<Interval> range) {
+  Indices rows;
+  std::vector<double> first;
+  for (const int ell : multipoles) {
+    const Indices more = rows_in_range(data, ell, range);
+    const std::vector<double> s = picked(data.s, more);
+    if (ell == 0) first = s;
+    if (!std::ranges::equal(s, first, [](double a, double b) { return in_range(a, {b, b}); })) {
+      refuse("{} has {} of the monopole in {}, but {} of multipole {}; give all in the same bins",
+             measurement_subject(data), describe_bins(first), range_name(range), describe_bins(s),
+             ell);
+    }
+    rows.insert(rows.end(), more.begin(), more.end());
+  }
+  require_count(data, rows.size(), range);
+  Measurement part = bins_of(data, rows);
+  part.edges = picked(edges_of(data), rows);
+  if (multipoles.size() == 1) part.ell.clear();
+  for (std::size_t bin = 0; range && bin < part.s.size(); ++bin) {
     const Interval edges = part.edges[bin];
     if (part.s[bin] > 0 && edges.lo >= 0 && edges.lo < edges.hi && std::isfinite(edges.hi)) {
       continue;
@@ -128,44 +123,39 @@ Measurement cut_to_range(const Measurement& data, Interval range) {
 
 /// Why a bin cannot be fitted, from its own values; empty if it can.
 std::string fault_of(const Measurement& data, std::size_t bin) {
-  const double s = data.s[bin];
+  const std::string s = row_name(data, bin);
   const double variance = data.covariance(bin, bin);
   if (!std::isfinite(data.xi[bin])) {
-    return text("{}: xi is {} at s = {:g}", bin_place(data, bin),
+    return text("{}: xi is {} at {}", bin_place(data, bin),
                 std::isnan(data.xi[bin]) ? "NaN or empty" : "infinite", s);
   }
   if (data.xi[bin] == 0 && !data.error.empty() && data.error[bin] == 0) {
-    return text("{}: the bin at s = {:g} is empty (xi and its error are 0)", bin_place(data, bin),
-                s);
+    return text("{}: the bin at {} is empty (xi and its error are 0)", bin_place(data, bin), s);
   }
   if (marks_empty_bin(data.xi[bin])) {
-    return text("{}: xi is {:g} at s = {:g}, which marks an empty bin", bin_place(data, bin),
+    return text("{}: xi is {:g} at {}, which marks an empty bin", bin_place(data, bin),
                 data.xi[bin], s);
   }
-  if (variance == 0) {
-    return text("{} is 0 at s = {:g}, an empty bin", covariance_subject(data), s);
-  }
+  if (variance == 0) return text("{} is 0 at {}, an empty bin", covariance_subject(data), s);
   if (std::isfinite(variance)) return {};
-  return text("{} is NaN, infinite or does not cover the bin at s = {:g}", covariance_subject(data),
-              s);
+  return text("{} is NaN, infinite or does not cover the bin at {}", covariance_subject(data), s);
 }
 
-Measurement without_bad_bins(Measurement data, const DataOptions& options) {
-  Indices kept;
+/// A bin that is bad in one multipole is left out of all.
+Measurement without_bad_bins(Measurement data, bool may_drop, std::optional<Interval> range) {
+  const std::size_t bins = rows_of(data, 0).size();
+  Indices kept = index_range(data.s.size());
   std::vector<double> dropped;
-  const auto drop = [&](std::size_t bin, const std::string& fault) {
-    if (!options.drop_bad_bins) {
-      refuse("{}, inside --range {:g}:{:g}; change the range, or leave such bins out with {}",
-             fault, options.range.lo, options.range.hi, "--drop-bad-bins");
+  const auto drop = [&](std::size_t row, const std::string& fault) {
+    if (!may_drop) {
+      refuse("{}, inside {}; {}leave such bins out with --drop-bad-bins", fault, range_name(range),
+             range ? "change the range, or " : "");
     }
-    dropped.push_back(data.s[bin]);
+    const auto same_bin = [&](std::size_t other) { return other % bins == row % bins; };
+    if (std::erase_if(kept, same_bin) > 0) dropped.push_back(data.s[row]);
   };
-  for (std::size_t bin = 0; bin < data.s.size(); ++bin) {
-    if (const std::string fault = fault_of(data, bin); !fault.empty()) {
-      drop(bin, fault);
-    } else {
-      kept.push_back(bin);
-    }
+  for (std::size_t row = 0; row < data.s.size(); ++row) {
+    if (const std::string fault = fault_of(data, row); !fault.empty()) drop(row, fault);
   }
 
   // Of two bins whose covariance is missing, the one that lacks more goes first.
@@ -177,18 +167,18 @@ Measurement without_bad_bins(Measurement data, const DataOptions& options) {
     for (const std::size_t j : kept) gaps[i] += missing(i, j) ? 1 : 0;
   }
   while (true) {
-    const auto worst =
-        static_cast<std::size_t>(std::max_element(gaps.begin(), gaps.end()) - gaps.begin());
+    const auto worst = static_cast<std::size_t>(std::ranges::max_element(gaps) - gaps.begin());
     if (gaps[worst] == 0) break;
-    drop(worst, text("{} has NaN or infinity in the row of s = {:g}", covariance_subject(data),
-                     data.s[worst]));
-    std::erase(kept, worst);
-    gaps[worst] = 0;
-    for (const std::size_t i : kept) gaps[i] -= missing(i, worst) ? 1 : 0;
+    drop(worst, text("{} has NaN or infinity in the row of {}", covariance_subject(data),
+                     row_name(data, worst)));
+    for (std::size_t row = worst % bins; row < gaps.size(); row += bins) {
+      gaps[row] = 0;
+      for (const std::size_t i : kept) gaps[i] -= missing(i, row) ? 1 : 0;
+    }
   }
 
   if (dropped.empty()) return data;
-  require_count(data, kept.size(), options.range);
+  require_count(data, bins - dropped.size(), range);
   std::sort(dropped.begin(), dropped.end());
   data.warnings.push_back(text("left out as NaN or empty: {}", describe_bins(dropped)));
   return bins_of(data, kept);
@@ -213,6 +203,44 @@ double hartlap_factor(const Measurement& data, CovarianceCorrection correction) 
   }
   const auto mocks = static_cast<double>(*data.mock_count);
   return corrected ? (mocks - 1) / (mocks - static_cast<double>(bins) - 2) : 1;
+}
+
+Selection select(const Measurement& measurement, const DataOptions& options,
+                 std::optional<Interval> range) {
+  require_shapes(measurement);
+  if (!has_covariance(measurement)) {
+    refuse("{} has no covariance; give --cov, --inverse-cov or --mocks",
+           measurement_subject(measurement));
+  }
+  Selection selection;
+  Measurement& data = selection.data;
+  data = without_bad_bins(cut_to_range(measurement, checked_multipoles(options.multipoles), range),
+                          options.drop_bad_bins, range);
+  selection.correction = options.covariance_correction.value_or(
+      data.mock_count ? CovarianceCorrection::hartlap : CovarianceCorrection::none);
+  const double hartlap = hartlap_factor(data, selection.correction);
+
+  const std::string subject = covariance_subject(data);
+  symmetrise(data.covariance, subject, [&data](std::size_t bin) { return row_name(data, bin); });
+  selection.covariance_factor = checked_factor(data.covariance, subject, data.warnings);
+  if (range) {
+    Measurement monopole = bins_of(data, rows_of(data, 0));
+    warn_of_scales(monopole, measurement_subject(data), subject);
+    data.warnings = std::move(monopole.warnings);
+  }
+
+  if (selection.correction != CovarianceCorrection::none) {
+    for (double& value : data.covariance.values()) value *= hartlap;
+    for (double& value : selection.covariance_factor.values()) value *= std::sqrt(hartlap);
+    for (Source& source : data.sources) {
+      if (!gives_covariance(source)) continue;
+      source.description +=
+          text("; Hartlap factor {:.4f} for {} mocks and {} bins{}", hartlap,
+               data.mock_count.value_or(0), data.s.size(),
+               selection.correction == CovarianceCorrection::percival ? ", and Percival's" : "");
+    }
+  }
+  return selection;
 }
 
 }  // namespace
@@ -243,33 +271,21 @@ Selection select_bins(const Measurement& measurement, const DataOptions& options
     io::refuse("--range is {}:{}; give two finite separations, the lower first", range.lo,
                range.hi);
   }
+  return io::select(measurement, options, range);
+}
+
+Selection select_all_rows(const Measurement& measurement, const DataOptions& options) {
+  return io::select(measurement, options, std::nullopt);
+}
+
+Interval covered_range(const Measurement& measurement, Interval wanted) {
   io::require_shapes(measurement);
-
-  Selection selection;
-  Measurement& data = selection.data;
-  data = io::without_bad_bins(io::cut_to_range(measurement, range), options);
-  selection.correction = options.covariance_correction.value_or(
-      data.mock_count ? CovarianceCorrection::hartlap : CovarianceCorrection::none);
-  const double hartlap = io::hartlap_factor(data, selection.correction);
-
-  const std::string subject = io::covariance_subject(data);
-  io::symmetrise(data.covariance, subject,
-                 [&data](std::size_t bin) { return io::text("s = {:g}", data.s[bin]); });
-  selection.covariance_factor = io::checked_factor(data.covariance, subject, data.warnings);
-  io::warn_of_scales(data, io::measurement_subject(data), subject);
-
-  if (selection.correction != CovarianceCorrection::none) {
-    for (double& value : data.covariance.values()) value *= hartlap;
-    for (double& value : selection.covariance_factor.values()) value *= std::sqrt(hartlap);
-    for (Source& source : data.sources) {
-      if (!io::gives_covariance(source)) continue;
-      source.description += io::text(
-          "; Hartlap factor {:.4f} for {} mocks and {} bins{}", hartlap,
-          data.mock_count.value_or(0), data.s.size(),
-          selection.correction == CovarianceCorrection::percival ? ", and Percival's" : "");
-    }
+  Interval range = wanted;
+  for (const int ell : io::multipoles_in(measurement)) {
+    const Interval reach = io::reach_of(io::picked(measurement.s, io::rows_of(measurement, ell)));
+    range = {std::max(range.lo, reach.lo), std::min(range.hi, reach.hi)};
   }
-  return selection;
+  return range.lo < range.hi ? range : wanted;
 }
 
 }  // namespace linpoint

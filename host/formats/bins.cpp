@@ -98,6 +98,7 @@ Measurement bins_of(const Measurement& measurement, const Indices& bins) {
   part.edges = picked(measurement.edges, bins);
   part.error = picked(measurement.error, bins);
   part.lines = picked(measurement.lines, bins);
+  part.ell = picked(measurement.ell, bins);
   part.mock_count = measurement.mock_count;
   part.sources = measurement.sources;
   part.warnings = measurement.warnings;

@@ -19,7 +19,7 @@ Options without(Options options, std::initializer_list<std::string_view> names) 
 
 Options options_of(EnsembleInput& input) {
   Options options{{"stacks", "STACK...", &input.stacks, "The mocks: stacks, or a file for each"}};
-  append(options, "", without(options_of(input.read), {"xi", "--diagonal-errors"}));
+  append(options, "", without(options_of(input.read), {"xi", "more_xi", "--diagonal-errors"}));
   return options;
 }
 

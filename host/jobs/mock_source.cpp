@@ -3,31 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "formats/bins.hpp"
+#include "data/rows.hpp"
 #include "support/algebra.hpp"
-#include "support/limits.hpp"
 #include "support/refuse.hpp"
 
 namespace linpoint {
 namespace {
-
-/// As wide as the slack with which a fit takes a bin to be in its range.
-bool in_span(double s, Interval span) {
-  return s >= span.lo * (1 - 1e-6) && s <= span.hi * (1 + 1e-6);
-}
-
-/// The bins in `span` and their nearest neighbours, which show a fit that its range is covered.
-io::Indices bins_near(const std::vector<double>& s, Interval span) {
-  const io::Indices order = io::ascending_order(s);
-  io::Indices near;
-  for (std::size_t i = 0; i < order.size(); ++i) {
-    const Interval around{s[order[i - (i > 0 ? 1 : 0)]], s[order[std::min(i + 1, s.size() - 1)]]};
-    if (around.hi >= span.lo && around.lo <= span.hi) near.push_back(order[i]);
-  }
-  // With too few of them the fit refuses, and should describe the file as it is.
-  const bool covered = s[order.front()] <= span.lo && s[order.back()] >= span.hi;
-  return covered || s.size() > io::kMaxDenseBins ? near : order;
-}
 
 void check_stack(const MockStack& stack) {
   const std::size_t bins = stack.mean.s.size();
@@ -95,13 +76,8 @@ void MockSource::take_stack(const FitSetup& setup, bool leave_out) {
   whole.xi.resize(whole.s.size());
   whole.lines.clear();
   whole = setup.fiducial.with_covariance(whole, span);
-  if (whole.edges.empty()) {
-    const io::Indices order = io::ascending_order(whole.s);
-    const std::vector<Interval> edges = io::inferred_edges(io::picked(whole.s, order));
-    whole.edges = io::picked(edges, places_of(whole.s, io::picked(whole.s, order)));
-  }
-  nominal_ = io::bins_of(whole, bins_near(whole.s, span));
-  columns_ = places_of(nominal_.s, stack_.mean.s);
+  nominal_ = io::bins_around(whole, span);
+  columns_ = io::places_of(nominal_, stack_.mean);
   if (stack_.xi.empty()) return;
   find_faults(span);
   const auto from_mocks = [](const Source& source) { return source.role == "mocks"; };
@@ -115,7 +91,7 @@ void MockSource::find_faults(Interval span) {
   const auto has_value = [](double xi) { return std::isfinite(xi) && !marks_empty_bin(xi); };
   const Matrix& mocks = stack_.xi;
   for (std::size_t bin = 0; bin < columns_.size(); ++bin) {
-    if (!in_span(nominal_.s[bin], span)) continue;
+    if (!io::in_range(nominal_.s[bin], span)) continue;
     std::vector<double> values;
     for (std::size_t mock = 0; mock < mocks.rows(); ++mock) {
       if (has_value(mocks(mock, columns_[bin]))) values.push_back(mocks(mock, columns_[bin]));
@@ -125,7 +101,7 @@ void MockSource::find_faults(Interval span) {
     for (std::size_t mock = 0; mock < mocks.rows(); ++mock) {
       const double xi = mocks(mock, columns_[bin]);
       if (has_value(xi) && credible.contains(xi)) continue;
-      faults_.emplace(mock, io::text("xi is {:g} at s = {:g}, {}", xi, nominal_.s[bin],
+      faults_.emplace(mock, io::text("xi is {:g} at {}, {}", xi, io::row_name(nominal_, bin),
                                      has_value(xi) ? "far beyond the scatter of the other mocks"
                                                    : "inside the fit range"));
     }

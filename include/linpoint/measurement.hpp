@@ -55,16 +55,16 @@ enum class BinLabel { centre, lower, upper };
 /// What one mock is: a column of a stack, a row of one, or a whole file.
 enum class MockLayout { columns, rows, files };
 
-/// Which part of a table is the monopole. A column is a name, or a number from 1; those left empty
-/// come from the header.
+/// Which part of a table is the measurement. A column is a name, or a number from 1; those left
+/// empty come from the header.
 struct ColumnOptions {
   std::string s;
-  std::string xi;
+  std::string xi;  ///< with multipoles, one for each, as "A,B"
   std::string error;
   std::string edges;  ///< the lower and the upper edge, as "LO,HI"
   std::string mu;     ///< ξ(s, μ) is averaged over it
   std::string ell;
-  std::optional<std::uint64_t> block;  ///< among stacked or labelled blocks of rows, from 1
+  std::optional<std::uint64_t> block;  ///< the monopole's, among blocks of rows, from 1
 };
 
 /// A numeric array, in C order.
@@ -117,7 +117,10 @@ struct ReadOptions {
 
   MemoryInputs in_memory;  ///< a path that is a key here is not opened
 
-  std::vector<int> multipoles = {};  ///< to read, such as {0, 2}; empty for the monopole alone
+  std::vector<int> multipoles = {};       ///< to read, such as {0, 2}; empty for the monopole alone
+  std::vector<std::string> more_xi = {};  ///< after `xi`, a file for each further multipole
+  /// The rows of a joint covariance, or the bins of mocks, that belong to the measurement, from 1.
+  std::optional<Bounds<int>> cov_rows = {};
 };
 
 /// Every file that read_measurement() would open.

@@ -1,0 +1,128 @@
+#include "data/rows.hpp"
+
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <set>
+
+#include "support/limits.hpp"
+#include "support/refuse.hpp"
+
+namespace linpoint::io {
+namespace {
+
+constexpr double kRangeSlack = 1e-6;
+
+}  // namespace
+
+std::vector<int> multipoles_in(const Measurement& data) {
+  if (data.ell.empty()) return {0};
+  const std::set<int> orders(data.ell.begin(), data.ell.end());
+  return {orders.begin(), orders.end()};
+}
+
+Indices rows_of(const Measurement& data, int ell) {
+  Indices rows = ascending_order(data.s);
+  std::erase_if(rows, [&](std::size_t row) { return ell_at(data, row) != ell; });
+  return rows;
+}
+
+std::string row_name(const Measurement& data, std::size_t row) {
+  if (data.ell.empty()) return text("s = {:g}", data.s[row]);
+  return text("s = {:g} (l = {})", data.s[row], data.ell[row]);
+}
+
+std::vector<int> checked_multipoles(std::vector<int> multipoles) {
+  if (multipoles.empty()) return {0};
+  const std::vector<int> all{0, 2, 4};
+  if (multipoles.size() > all.size() ||
+      !std::equal(multipoles.begin(), multipoles.end(), all.begin())) {
+    refuse("--multipoles is {}; give 0,2 or 0,2,4, or 0 for the monopole alone",
+           fmt::join(multipoles, ","));
+  }
+  return multipoles;
+}
+
+void require_shapes(const Measurement& data) {
+  const std::size_t count = data.s.size();
+  const auto require = [count](const char* name, std::size_t size, bool optional) {
+    if (size == count || (optional && size == 0)) return;
+    refuse("the measurement has {} separations, but `{}` is of size {}; give one for each bin",
+           count, name, size);
+  };
+  if (count == 0) refuse("the measurement has no bins; fill `s`, `xi` and `covariance`");
+  require("xi", data.xi.size(), false);
+  require("covariance", data.covariance.rows(), data.covariance.empty());
+  require("covariance", data.covariance.columns(), data.covariance.empty());
+  require("variance", data.variance.size(), true);
+  require("deviations", data.deviations.rows(), true);
+  require("edges", data.edges.size(), true);
+  require("error", data.error.size(), true);
+  require("lines", data.lines.size(), true);
+  require("ell", data.ell.size(), true);
+  for (std::size_t bin = 0; bin < count; ++bin) {
+    if (std::isfinite(data.s[bin]) && data.s[bin] >= 0) continue;
+    refuse(
+        "the measurement: the separation of bin {} is {}; give a finite one that is not negative",
+        bin + 1, data.s[bin]);
+  }
+}
+
+std::vector<Interval> edges_of(const Measurement& data) {
+  if (!data.edges.empty()) return data.edges;
+  std::vector<Interval> edges(data.s.size());
+  for (const int ell : multipoles_in(data)) {
+    const Indices rows = rows_of(data, ell);
+    const std::vector<Interval> inferred = inferred_edges(picked(data.s, rows));
+    for (std::size_t k = 0; k < rows.size(); ++k) edges[rows[k]] = inferred[k];
+  }
+  return edges;
+}
+
+Interval reach_of(std::span<const double> s) {
+  const std::size_t last = s.size() - 1;
+  if (last == 0) return {s[0], s[0]};
+  return {2 * s[0] - s[1], 2 * s[last] - s[last - 1]};
+}
+
+bool in_range(double s, Interval range) {
+  return s >= range.lo * (1 - kRangeSlack) && s <= range.hi * (1 + kRangeSlack);
+}
+
+Measurement bins_around(const Measurement& whole, Interval span) {
+  require_shapes(whole);
+  Indices kept;
+  for (const int ell : multipoles_in(whole)) {
+    const Indices rows = rows_of(whole, ell);
+    const std::vector<double> s = picked(whole.s, rows);
+    if (s.size() < 2) refuse("the measurement has one bin; give several separations");
+    // A fit refuses a range that is not covered, and should then describe the file as it is.
+    const Interval reach = reach_of(s);
+    const bool keep_all = s.size() <= kMaxDenseBins &&
+                          !(in_range(std::max(span.lo, 0.0), reach) && in_range(span.hi, reach));
+    for (std::size_t k = 0; k < s.size(); ++k) {
+      const Interval near{s[k - (k > 0 ? 1 : 0)], s[std::min(k + 1, s.size() - 1)]};
+      if (keep_all || (near.hi >= span.lo && near.lo <= span.hi)) kept.push_back(rows[k]);
+    }
+  }
+  if (kept.empty()) kept = {0, whole.s.size() - 1};
+  Measurement part = bins_of(whole, kept);
+  part.edges = picked(edges_of(whole), kept);
+  return part;
+}
+
+Indices places_of(const Measurement& part, const Measurement& whole) {
+  std::map<std::pair<int, double>, std::size_t> rows;
+  for (std::size_t row = 0; row < whole.s.size(); ++row) {
+    rows.emplace(std::pair(ell_at(whole, row), whole.s[row]), row);
+  }
+  Indices places;
+  for (std::size_t row = 0; row < part.s.size(); ++row) {
+    places.push_back(rows.at({ell_at(part, row), part.s[row]}));
+  }
+  return places;
+}
+
+}  // namespace linpoint::io

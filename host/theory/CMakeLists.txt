@@ -2,6 +2,7 @@ linpoint_sources(linpoint_theory
   cosmology.cpp
   distance.cpp
   eisenstein_hu.cpp
+  lcdm_shapes.cpp
   power_table.cpp
   prediction.cpp
   spectrum.cpp

@@ -48,7 +48,16 @@ function(linpoint_set_flags target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
 endfunction()
 
-# The same, for a target that may include every folder of host/.
+# Lowers the optimisation of targets to `level`, in a build that would otherwise use -O2.
+function(linpoint_optimise_less level)
+  if(LINPOINT_OPTIMISATION STREQUAL "-O2" AND NOT LINPOINT_SANITIZE)
+    foreach(target IN LISTS ARGN)
+      target_compile_options(${target} PRIVATE ${level})
+    endforeach()
+  endif()
+endfunction()
+
+# Calls linpoint_set_flags for a target that may include every folder of host/.
 function(linpoint_configure target)
   linpoint_set_flags(${target})
   target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}/host")

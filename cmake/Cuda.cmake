@@ -34,8 +34,9 @@ if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
 endif()
 
 set(CMAKE_CUDA_STANDARD 17)
-set(CMAKE_CUDA_RUNTIME_LIBRARY None)
 enable_language(CUDA)
+# CMake 3.22 and 3.23 fail their test of the compiler if this is set any earlier.
+set(CMAKE_CUDA_RUNTIME_LIBRARY None)
 find_package(CUDAToolkit REQUIRED)
 if(CUDAToolkit_VERSION VERSION_LESS 12 AND LINPOINT_CUDA STREQUAL "AUTO")
   message(STATUS "CUDA ${CUDAToolkit_VERSION} is older than 12: building without the CUDA backend")

@@ -31,6 +31,24 @@ function(linpoint_built_library name repository tag)
   add_subdirectory("${${name}_SOURCE_DIR}" "${${name}_BINARY_DIR}" EXCLUDE_FROM_ALL)
 endfunction()
 
+# Looks for the C interface of a library that is optional, as the option LINPOINT_<package> asks.
+# Sets LINPOINT_WITH_<package>, and makes its `target` visible to the tests.
+macro(linpoint_optional_library package version target loss)
+  set(LINPOINT_${package} AUTO CACHE STRING "Use ${package}: ON, OFF, or AUTO where it is found")
+  if(LINPOINT_${package} STREQUAL "AUTO")
+    find_package(${package} ${version} QUIET COMPONENTS C)
+  elseif(LINPOINT_${package})
+    find_package(${package} ${version} REQUIRED COMPONENTS C)
+  endif()
+  if(LINPOINT_${package} AND ${package}_FOUND)
+    set(LINPOINT_WITH_${package} ON)
+    set_target_properties(${target} PROPERTIES IMPORTED_GLOBAL ON)
+  else()
+    set(LINPOINT_WITH_${package} OFF)
+    message(STATUS "${package} is not used: ${loss}")
+  endif()
+endmacro()
+
 find_package(Threads REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
@@ -45,12 +63,14 @@ linpoint_header_library(nlohmann_json::nlohmann_json json https://github.com/nlo
                         v3.11.2 include)
 
 find_package(fmt 8 QUIET)
-linpoint_header_library(fmt::fmt fmt https://github.com/fmtlib/fmt.git 9.1.0 include
-                        FMT_HEADER_ONLY)
-# What is installed must run without libfmt. Builds for development compile faster with it.
-set(LINPOINT_FMT fmt::fmt)
-if(TARGET fmt::fmt-header-only AND NOT LINPOINT_SANITIZE AND LINPOINT_OPTIMISATION STREQUAL "-O2")
-  set(LINPOINT_FMT fmt::fmt-header-only)
+linpoint_header_library(fmt::fmt-header-only fmt https://github.com/fmtlib/fmt.git 9.1.0 include)
+# What is installed must run without libfmt, so only its headers are used. They would put its
+# implementation into every unit, which host/support/fmt_library.cpp avoids for version 9.
+add_library(linpoint_fmt INTERFACE IMPORTED GLOBAL)
+target_include_directories(linpoint_fmt INTERFACE
+    "$<TARGET_PROPERTY:fmt::fmt-header-only,INTERFACE_INCLUDE_DIRECTORIES>")
+if(fmt_FOUND AND NOT fmt_VERSION_MAJOR EQUAL 9)
+  target_compile_definitions(linpoint_fmt INTERFACE FMT_HEADER_ONLY)
 endif()
 
 find_package(FastFloat QUIET)

@@ -3,12 +3,12 @@ add_library(linpoint::linpoint ALIAS linpoint)
 linpoint_configure(linpoint)
 target_include_directories(linpoint PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
 target_compile_features(linpoint PUBLIC cxx_std_20)
-target_link_libraries(linpoint PRIVATE "$<BUILD_INTERFACE:${LINPOINT_FMT}>" OpenMP::OpenMP_CXX
+target_link_libraries(linpoint PRIVATE "$<BUILD_INTERFACE:linpoint_fmt>" OpenMP::OpenMP_CXX
                                        Threads::Threads ${CMAKE_DL_LIBS})
 target_link_options(linpoint INTERFACE "$<BUILD_INTERFACE:LINKER:--as-needed>")
 
 # Only the headers of these are used, so an installed linpoint needs none of them.
-set(above Boost::headers FastFloat::fast_float ${LINPOINT_FMT} nlohmann_json::nlohmann_json
+set(above Boost::headers FastFloat::fast_float linpoint_fmt nlohmann_json::nlohmann_json
           OpenMP::OpenMP_CXX)
 
 # Each folder is an object library. Its include path holds a link to itself and to each folder
@@ -27,3 +27,7 @@ foreach(folder support formats readers data theory model sampling backends jobs 
   endif()
   add_subdirectory(${folder})
 endforeach()
+
+# These folders hold no inner loop, and JSON and CLI11 are slow to optimise.
+linpoint_optimise_less(-O1 linpoint_output linpoint_farm)
+linpoint_optimise_less(-Og linpoint_cli)

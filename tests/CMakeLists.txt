@@ -8,7 +8,7 @@ target_compile_options(test_support PRIVATE -O0)
 target_include_directories(test_support PUBLIC "${PROJECT_SOURCE_DIR}")
 target_compile_definitions(test_support PRIVATE LINPOINT_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                                 LINPOINT_BINARY_DIR="${PROJECT_BINARY_DIR}")
-target_link_libraries(test_support PUBLIC linpoint fmt::fmt nlohmann_json::nlohmann_json
+target_link_libraries(test_support PUBLIC linpoint linpoint_fmt nlohmann_json::nlohmann_json
                                           GTest::gmock_main)
 
 # Never instrumented: it is a reference, and would be too slow for the samples that it checks.

@@ -1,6 +1,7 @@
 // Binds the option tables to CLI11, which no other file includes.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <CLI/CLI.hpp>
 
 #include <cstdio>

@@ -1,6 +1,7 @@
 #include "sampling/sampling_options.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>  // From version 11, fmt::join is here.
 
 #include <string>
 #include <utility>

@@ -1,7 +1,5 @@
 #include "support/sha256.hpp"
 
-#include <fmt/format.h>
-
 #include <array>
 #include <bit>
 #include <cmath>
@@ -118,7 +116,11 @@ std::string sha256(std::string_view bytes, [[maybe_unused]] bool portable) {
   HashState state = constants.initial;
   compress(state, bytes.substr(0, whole), constants);
   compress(state, tail, constants);
-  return fmt::format("{:08x}", fmt::join(state, ""));
+  std::string digest;
+  for (const std::uint32_t word : state) {
+    for (int shift = 28; shift >= 0; shift -= 4) digest += "0123456789abcdef"[word >> shift & 15];
+  }
+  return digest;
 }
 
 }  // namespace linpoint::io

@@ -4,6 +4,7 @@
 // result is that of one process, byte for byte outside `run`.
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -31,6 +32,9 @@ struct CheckpointOptions {
   /// The run resumes from this file if it exists, and keeps it up to date. Empty for none.
   std::string path;
   double interval = 60;  ///< seconds between writes; it is also written on an error or a stop
+  /// Is given a message, on the calling thread, as soon as the run resumes from the file, and when
+  /// the file has been saved after an error or a stop.
+  std::function<void(const std::string&)> notify = {};
 };
 
 /// As fit() and ensemble(), with a checkpoint, and on all the ranks of a live MpiSession.

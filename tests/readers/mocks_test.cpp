@@ -1,6 +1,7 @@
 // Mocks, as the source of a covariance and in their own right.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

@@ -1,6 +1,7 @@
 #include "tests/readers/sample.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

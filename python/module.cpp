@@ -14,6 +14,7 @@
 #include "linpoint/error.hpp"
 #include "output/config.hpp"
 #include "output/exports.hpp"
+#include "output/parse.hpp"
 #include "output/redraw.hpp"
 #include "support/output_file.hpp"
 #include "support/setting.hpp"
@@ -189,6 +190,9 @@ void define(nb::module_& module) {
              [](const nb::bytes& path) { return to_bytes(read_result(from_bytes(path)).json); });
   module.def("json_with_bands",
              [](const nb::tuple& result) { return to_bytes(json_with_bands(saved_from(result))); });
+  module.def("settings_to_repeat", [](const nb::bytes& result) {
+    return to_bytes(dump(settings_to_repeat(parse_json(from_bytes(result), "the result"))));
+  });
   module.def("draw_samples", draw_samples);
   module.def("draw_curves", draw_curves);
   module.def("write_getdist", write_getdist);

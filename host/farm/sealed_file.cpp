@@ -11,20 +11,6 @@ std::string format_of(const FileKind& kind) {
   return io::text("linpoint.{}/{}", kind.name, kind.version);
 }
 
-/// Discarded if it is no JSON, or nested more deeply than any file of ours.
-Json parse_shallow(const std::string& text) {
-  constexpr int kDeepest = 16;
-  bool deep = false;
-  Json json = Json::parse(
-      text,
-      [&deep](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
-        deep = deep || depth > kDeepest;
-        return !deep;
-      },
-      false);
-  return deep ? Json(Json::value_t::discarded) : std::move(json);
-}
-
 void check_format(const FileKind& kind, const std::string& file, const std::string& text,
                   const Json& json) {
   const std::string due = format_of(kind);
@@ -60,7 +46,8 @@ void read_sealed(const FileKind& kind, const std::string& path,
                  const std::function<void(Json& content)>& take) {
   const std::string file = io::display_name(path);
   const std::string text = io::decode_text(io::read_bytes(path), file);
-  Json json = parse_shallow(text);
+  Json json = nests_too_deeply(text) ? Json(Json::value_t::discarded)
+                                     : Json::parse(text, nullptr, /*allow_exceptions=*/false);
   check_format(kind, file, text, json);
   const Json checksum = json["checksum"];
   json.erase("checksum");

@@ -10,6 +10,8 @@ linpoint_sources(linpoint_output
   input_report.cpp
   ranking_report.cpp
   redraw.cpp
+  rivals.cpp
   sampling_report.cpp
+  saved_mixture.cpp
   saved_result.cpp
   theory_report.cpp)

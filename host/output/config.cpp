@@ -1,13 +1,13 @@
 #include "output/config.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <filesystem>
 #include <set>
 #include <sstream>
 
 #include "formats/bytes.hpp"
 #include "output/parse.hpp"
+#include "output/rivals.hpp"
 #include "support/setting.hpp"
 #include "support/sha256.hpp"
 
@@ -24,11 +24,6 @@ std::string without_margins(const std::string& text) {
   const std::size_t first = text.find_first_not_of(" \t");
   if (first == std::string::npos) return {};
   return text.substr(first, text.find_last_not_of(" \t") + 1 - first);
-}
-
-std::string in_lower_case(std::string text) {
-  for (char& letter : text) letter = static_cast<char>(std::tolower(letter & 0xFF));
-  return text;
 }
 
 /// A comment starts at a # that begins a word and is not in quotes.
@@ -60,21 +55,32 @@ Json value_of_line(const std::string& text, const std::string& place) {
   return quoted ? text.substr(1, text.size() - 2) : text;
 }
 
-std::vector<ConfigEntry> entries_of_lines(const std::string& text, const std::string& file) {
+const Option* option_with_key(const Options& options, const std::string& key) {
+  const auto found = std::ranges::find(
+      options, key, [](const Option& option) { return setting_key(option.name); });
+  return found == options.end() ? nullptr : &*found;
+}
+
+std::vector<ConfigEntry> entries_of_lines(const std::string& text, const std::string& file,
+                                          const Options& options) {
   std::vector<ConfigEntry> entries;
   std::istringstream lines(text);
   std::size_t number = 0;
   for (std::string line; std::getline(lines, line);) {
     const std::string place = io::text("{}, line {}", file, ++number);
-    line = without_margins(without_comment(line));
-    if (line.empty()) continue;
-    const std::size_t sign = line.find('=');
+    // A word processor's dashes and spaces are made plain, but not in a path.
+    const std::string plain = without_margins(without_comment(io::decode_text(line, file)));
+    if (plain.empty()) continue;
+    const std::size_t sign = plain.find('=');
     if (sign == std::string::npos) {
       io::refuse("{}: cannot use '{:.80}'; write NAME = VALUE, such as smearing = 8.3", place,
-                 line);
+                 plain);
     }
-    entries.push_back({place, in_lower_case(without_margins(line.substr(0, sign))),
-                       value_of_line(without_margins(line.substr(sign + 1)), place)});
+    const std::string name = in_lower_case(without_margins(plain.substr(0, sign)));
+    const Option* option = option_with_key(options, setting_key(name));
+    line = option != nullptr && names_files(*option) ? without_comment(line) : plain;
+    entries.push_back(
+        {place, name, value_of_line(without_margins(line.substr(line.find('=') + 1)), place)});
   }
   return entries;
 }
@@ -84,13 +90,44 @@ std::string item_text(const Json& item) {
   return item.is_number_float() ? io::text("{}", item.get<double>()) : item.dump();
 }
 
-void apply_entry(const Option& option, const Json& value) {
+/// Turns the settings of a fit into those of an ensemble that tests that fit. Unless the caller has
+/// given stacks, a simulation takes the fit's bins, and otherwise the fit's mocks are the stacks.
+void adapt_to_ensemble(Json& settings, const Options& options) {
+  const auto is_unset = [&](const char* key) {
+    return to_text(find_setting(options, key)).empty();
+  };
+  if (is_unset("stacks") && !is_unset("simulate") && settings["density"].is_null()) {
+    settings["stacks"] = Json(settings["xi"]);
+  } else {
+    for (const char* of_xi : {"s_column", "xi_column", "error_column", "edge_columns", "mu_column",
+                              "ell_column", "block"}) {
+      settings.erase(of_xi);
+    }
+    if (is_unset("stacks") && is_unset("simulate") && !settings["mocks"].empty()) {
+      settings["stacks"] = Json(settings["mocks"]);
+      settings.erase("mocks");
+    }
+  }
+  // Of the options that an ensemble lacks, only --diagonal-errors changes the estimate.
+  Json kept = Json::object();
+  for (const auto& [key, value] : settings.items()) {
+    const bool matters = key == "diagonal_errors" && value == true;
+    if (matters || (option_with_key(options, key) != nullptr && key != "samples"))
+      kept[key] = value;
+  }
+  settings = std::move(kept);
+}
+
+/// Messages call the option by the `name` that the file gives it.
+void apply_entry(Option option, const std::string& name, const Json& value) {
+  const bool files = names_files(option);
+  option.name = name;
   if (value.is_null()) return;
   if (value.is_object()) io::refuse("{} is an object; give a value or a list", option.name);
   std::vector<std::string> items;
   for (const Json& item : value) items.push_back(item_text(item));
   for (const std::string& item : items) {
-    if (names_files(option) && item.starts_with('<') && item.ends_with('>')) {
+    if (files && item.starts_with('<') && item.ends_with('>')) {
       io::refuse("{} was an array in Python, not a file; give it again", item);
     }
   }
@@ -131,24 +168,34 @@ std::vector<std::string> apply_config(const std::string& path, const Options& op
   Json inputs;
   if (text[start] == '{' || text[start] == '/') {
     Json json = parse_json(text, file);
-    if (json.contains("format")) kind_of_result(json, file);
-    const bool whole_result = json.contains("settings");
-    if (whole_result) inputs = json["inputs"];
-    for (const auto& [name, value] : (whole_result ? json["settings"] : json).items()) {
-      entries.push_back({file, name, value});
+    const std::string kind = json.contains("format") ? kind_of_result(json, file) : "";
+    if (json.contains("settings")) {
+      inputs = json["inputs"];
+      json = settings_to_repeat(json);
     }
+    if (kind == "fit" && json.is_object() && option_with_key(options, "stacks") != nullptr) {
+      adapt_to_ensemble(json, options);
+    }
+    for (const auto& [name, value] : json.items()) entries.push_back({file, name, value});
   } else {
-    entries = entries_of_lines(text, file);
+    entries = entries_of_lines(text, file, options);
   }
+
+  std::set<std::string> in_file;
+  for (const auto& [place, name, value] : entries) {
+    if (!value.empty() && value != false && value != "false") in_file.insert(setting_key(name));
+  }
+  const std::set<std::string> displaced = displaced_keys(options, given, in_file);
 
   std::set<const Option*> met;
   std::set<std::string> paths;
   for (const auto& [place, name, value] : entries) {
+    if (displaced.contains(setting_key(name))) continue;
     try {
       const Option& option = find_setting(options, name);
       if (!met.insert(&option).second) io::refuse("{} is set twice; keep one", name);
       if (given(option)) continue;
-      apply_entry(option, value);
+      apply_entry(option, name, value);
       for (const Json& item : value) paths.insert(item_text(item));
     } catch (const InputError& error) {
       io::refuse("{}: {}", place, error.what());

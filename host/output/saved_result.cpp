@@ -1,28 +1,22 @@
 #include "output/saved_result.hpp"
 
+#include <algorithm>
+#include <array>
+#include <filesystem>
+#include <fstream>
+
 #include "formats/bytes.hpp"
 #include "output/parse.hpp"
+#include "support/limits.hpp"
+#include "support/output_file.hpp"
+#include "support/sha256.hpp"
 
 namespace linpoint {
-namespace {
-
-/// Copying and printing JSON recurse, so deep nesting would overflow the stack.
-void require_shallow(const std::string& text, const std::string& file) {
-  constexpr long kDeepest = 200;
-  long depth = 0;
-  for (const char letter : text) {
-    if (letter == '[' || letter == '{') ++depth;
-    if ((letter == ']' || letter == '}') && depth > 0) --depth;
-    if (depth > kDeepest) {
-      io::refuse("{} nests more than {} brackets; give a result of linpoint", file, kDeepest);
-    }
-  }
-}
-
-}  // namespace
 
 Json parse_json(const std::string& text, const std::string& file) {
-  require_shallow(text, file);
+  if (nests_too_deeply(text)) {
+    io::refuse("{} nests too many brackets; give a result of linpoint", file);
+  }
   try {
     return Json::parse(text, nullptr, /*allow_exceptions=*/true, /*ignore_comments=*/true);
   } catch (const Json::exception& error) {
@@ -47,11 +41,76 @@ std::string kind_of_result(const Json& result, const std::string& file) {
   return format.substr(prefix.size(), format.size() - prefix.size() - 2);
 }
 
+Json settings_to_repeat(const Json& result) {
+  Json settings = result.value("settings", Json::object());
+  if (!settings.contains("power_spectrum") || settings.contains("transfer")) return settings;
+  // Release 0.1.0 had one built-in spectrum, and no option to choose it.
+  const auto is_set = [&](const char* key) {
+    const Json value = settings.value(key, Json());
+    return !value.is_null() && value != false;
+  };
+  const bool has_theory =
+      result.contains("spectrum") || !result.value("theory", Json()).is_null() ||
+      std::ranges::any_of(std::array{"redshift", "bias", "real_space", "cosmology", "omega_m",
+                                     "omega_b", "n_s", "sigma8", "neutrino_mass", "density"},
+                          is_set);
+  if (has_theory && !is_set("power_spectrum")) settings["transfer"] = "eisenstein-hu";
+  return settings;
+}
+
+void check_spares_inputs(const Json& result, const std::string& file,
+                         const std::vector<std::string>& outputs) {
+  namespace fs = std::filesystem;
+  const Json inputs = result.value("inputs", Json::array());
+  std::vector<std::string> paths;
+  const auto add_path = [&](const Json& path) {
+    if (!path.is_string() || path == "-") return;
+    paths.push_back(path);
+    paths.push_back(fs::path(file).parent_path() / paths.back());
+  };
+  for (const Json& input : inputs) add_path(input.value("path", Json()));
+  // Many files of one mock each make a single entry of `inputs`.
+  for (const Json& setting : result.value("settings", Json::object())) {
+    if (setting.is_array()) std::for_each(setting.begin(), setting.end(), add_path);
+  }
+  for (const std::string& output : outputs) {
+    std::error_code absent;
+    const std::uintmax_t size = fs::file_size(output, absent);
+    if (absent || output == "-") continue;
+    check_distinct(paths, {&output, 1});
+    if (size > io::kMaxFileBytes) continue;
+    const std::string hash = io::sha256(contents_of(output, size));
+    for (const Json& input : inputs) {
+      if (input.value("sha256", Json()) != hash) continue;
+      io::refuse(
+          "the output {} would overwrite the input {}, whose content it has; choose another name",
+          output, input.value("path", ""));
+    }
+  }
+}
+
+std::string contents_of(const std::string& path, std::size_t most) {
+  std::ifstream stream(path, std::ios::binary);
+  std::string bytes(most, '\0');
+  stream.read(bytes.data(), static_cast<std::streamsize>(most));
+  bytes.resize(static_cast<std::size_t>(stream.gcount()));
+  return bytes;
+}
+
 std::string read_json_text(const std::string& path) {
   std::string bytes = io::read_bytes(path);
-  // Decoding also makes dashes and spaces plain, which would alter the paths in a valid file.
-  if (bytes.starts_with('{') && Json::accept(bytes)) return bytes;
-  return io::decode_text(std::move(bytes), io::display_name(path));
+  std::string plain = io::decode_text(bytes, io::display_name(path));
+  // Decoding also makes dashes and spaces plain, which would alter paths, so UTF-8 stays as it is.
+  using Handler = Json::error_handler_t;
+  const Json text = bytes;
+  const bool utf8 =
+      text.dump(-1, ' ', false, Handler::ignore) == text.dump(-1, ' ', false, Handler::replace);
+  if (!utf8 || bytes.find_first_of(std::string_view("\0\x1A", 2)) != std::string::npos)
+    return plain;
+  if (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
+  if (bytes.find('\n') == std::string::npos) std::ranges::replace(bytes, '\r', '\n');
+  std::erase(bytes, '\r');
+  return bytes;
 }
 
 SavedResult read_result(const std::string& path) {

@@ -47,6 +47,24 @@ Json settings_json(const Options& options) {
   return settings;
 }
 
+bool nests_too_deeply(std::string_view text) {
+  constexpr int kDeepest = 64;
+  int depth = 0;
+  for (std::size_t i = 0; i < text.size() && depth <= kDeepest; ++i) {
+    const char letter = text[i];
+    if (letter == '[' || letter == '{') ++depth;
+    if ((letter == ']' || letter == '}') && depth > 0) --depth;
+    if (letter == '"') {
+      for (++i; i < text.size() && text[i] != '"'; ++i) i += text[i] == '\\' ? 1 : 0;
+    } else if (text.substr(i, 2) == "//") {
+      i = std::min(text.find_first_of("\r\n", i), text.size());
+    } else if (text.substr(i, 2) == "/*") {
+      i = std::min(text.find("*/", i + 2), text.size()) + 1;
+    }
+  }
+  return depth > kDeepest;
+}
+
 std::string dump(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }

@@ -28,6 +28,10 @@ Json or_null(const std::optional<T>& value) {
 /// The options' values by name: "--prior-scale" becomes "prior_scale". Unset ones are null.
 Json settings_json(const Options& options);
 
+/// Whether text nests arrays and objects more deeply than any file of ours. Copying and printing
+/// JSON recurse, so such text must not be parsed.
+bool nests_too_deeply(std::string_view text);
+
 /// Indented text with a final newline. Bytes that are not UTF-8, as in some paths, become U+FFFD.
 std::string dump(const Json& json);
 

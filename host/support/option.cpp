@@ -5,8 +5,10 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cctype>
 #include <charconv>
 #include <cmath>
+#include <concepts>
 #include <limits>
 
 #include "linpoint/error.hpp"
@@ -24,16 +26,16 @@ bool parse_exactly(std::string_view text, T& value) {
 /// Reads the text of one option into a target of any type.
 class ValueParser {
  public:
-  explicit ValueParser(std::string_view name) : name_(name) {}
+  explicit ValueParser(const Option& option) : option_(option) {}
 
   void parse(std::string_view text, bool& value) const {
-    if (text != "true" && text != "false") refuse(text, "true or false");
-    value = text == "true";
+    value = in_lower_case(text) == "true";
+    if (!value && in_lower_case(text) != "false") refuse(text, "true or false");
   }
 
   void parse(std::string_view text, std::string& value) const {
-    if (text.empty()) throw InputError(fmt::format("{} is empty; give it a value", name_));
-    value = text;
+    if (text.empty()) throw InputError(fmt::format("{} is empty; give it a value", option_.name));
+    value = option_.placeholder.starts_with("NAME") ? in_lower_case(text) : std::string(text);
   }
 
   void parse(std::string_view text, double& value) const {
@@ -45,24 +47,28 @@ class ValueParser {
     }
   }
 
-  void parse(std::string_view text, int& value) const {
-    if (!parse_exactly(text, value)) refuse(text, "a whole number");
-  }
-
-  void parse(std::string_view text, std::uint64_t& value) const {
+  template <std::integral T>
+  void parse(std::string_view text, T& value) const {
     if (parse_exactly(text, value)) return;
     double number = 0;
     parse(text, number);
-    if (number < 0 || number >= 0x1p64 || number != std::floor(number)) {
-      refuse(text, "a whole number from 0 to 1.8e19, such as 1000000 or 1e6");
+    const bool too_large = number >= std::ldexp(1.0, std::numeric_limits<T>::digits);
+    if (too_large || number < std::numeric_limits<T>::min() || number != std::floor(number)) {
+      if (const auto& limits = option_.limits) {
+        refuse(text, fmt::format("a whole number from {:g} to {:g}", limits->lo, limits->hi));
+      }
+      refuse(text, too_large    ? "a smaller number"
+                   : number < 0 ? "a whole number that is not negative"
+                                : "a whole number");
     }
-    value = static_cast<std::uint64_t>(number);
+    value = static_cast<T>(number);
   }
 
   template <class T>
   void parse(std::string_view text, Bounds<T>& value) const {
-    const std::size_t colon = text.find(':');
-    if (colon == std::string_view::npos) refuse(text, "two numbers as LO:HI");
+    const char separator = text.find(':') == std::string_view::npos ? ',' : ':';
+    if (std::ranges::count(text, separator) != 1) refuse(text, "two numbers as LO:HI");
+    const std::size_t colon = text.find(separator);
     parse(text.substr(0, colon), value.lo);
     parse(text.substr(colon + 1), value.hi);
     if (value.lo > value.hi) refuse(text, "the lower end first, as LO:HI");
@@ -88,11 +94,11 @@ class ValueParser {
   }
 
   [[noreturn]] void refuse(std::string_view text, std::string_view expected) const {
-    throw InputError(fmt::format("{}: cannot use '{}'; give {}", name_, text, expected));
+    throw InputError(fmt::format("{}: cannot use '{}'; give {}", option_.name, text, expected));
   }
 
  private:
-  std::string_view name_;
+  const Option& option_;
 };
 
 template <class T>
@@ -126,11 +132,11 @@ void append(Options& options, const std::string& group, Options more) {
 
 void assign(const Option& option, std::string_view text) {
   if (option.given != nullptr) *option.given = true;
-  const ValueParser parser(option.name);
+  const ValueParser parser(option);
   std::visit(
       [&]<class T>(const T& target) {
         if constexpr (std::is_same_v<T, Choice>) {
-          const auto word = std::find(target.words.begin(), target.words.end(), text);
+          const auto word = std::ranges::find(target.words, in_lower_case(text), in_lower_case);
           if (word == target.words.end()) {
             parser.refuse(text, fmt::format("one of {}", fmt::join(target.words, ", ")));
           }
@@ -140,6 +146,12 @@ void assign(const Option& option, std::string_view text) {
         }
       },
       option.target);
+}
+
+std::string in_lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& letter : lower) letter = static_cast<char>(std::tolower(letter & 0xFF));
+  return lower;
 }
 
 std::string to_text(const Option& option) {

@@ -50,7 +50,14 @@ struct Option {
   std::string help;
   std::string group = {};  ///< heading in the help
   bool* given = nullptr;   ///< assign() sets it, where the default depends on other options
+  /// The limits of a count, for the message about a value that its field cannot even hold.
+  std::optional<Interval> limits = {};
 };
+
+inline Option limited(Option count, Interval limits) {
+  count.limits = limits;
+  return count;
+}
 
 using Options = std::vector<Option>;
 
@@ -58,8 +65,10 @@ using Options = std::vector<Option>;
 void append(Options& options, const std::string& group, Options more);
 
 /// Sets an option from text. A list of numbers is comma-separated; a list of strings grows by one.
-/// Throws InputError, naming the option.
+/// Named values may be in any case. Throws InputError, naming the option.
 void assign(const Option& option, std::string_view text);
+
+std::string in_lower_case(std::string_view text);
 
 /// The present value as a user would type it; empty if it is unset.
 std::string to_text(const Option& option);

@@ -1,6 +1,7 @@
 #include "support/output_file.hpp"
 
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -55,8 +56,17 @@ bool overwrites(const std::string& output, const std::string& input) {
 }
 
 [[noreturn]] void fail_to_write(const std::string& option, const std::string& path) {
-  throw Error(io::text("{}: cannot write {}: {}; free some space or choose another path", option,
-                       path == "-" ? "standard output" : path, std::strerror(errno)));
+  throw Error(io::text("{}: cannot write {}: {}; {}", option,
+                       path == "-" ? "standard output" : path, std::strerror(errno),
+                       errno == EFBIG ? "write less, or raise the limit that 'ulimit -f' shows"
+                                      : "free some space or choose another path"));
+}
+
+/// A write beyond the limit would raise SIGXFSZ, which ends a process before it can tidy up.
+bool exceeds_size_limit(int descriptor, std::size_t more) {
+  rlimit limit{};
+  return getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY &&
+         static_cast<rlim_t>(lseek(descriptor, 0, SEEK_CUR)) + more > limit.rlim_cur;
 }
 
 }  // namespace
@@ -95,6 +105,10 @@ OutputFile::~OutputFile() {
 
 void OutputFile::write(std::string_view bytes) {
   if (path_ == "-") std::fflush(stdout);
+  if (!temporary_.empty() && exceeds_size_limit(descriptor_, bytes.size())) {
+    errno = EFBIG;
+    fail_to_write(option_, path_);
+  }
   while (!bytes.empty()) {
     const ssize_t count = ::write(descriptor_, bytes.data(), bytes.size());
     if (count < 0 && errno != EINTR) fail_to_write(option_, path_);

@@ -31,6 +31,19 @@ bool targets_any(const Option& option) {
   return (std::holds_alternative<Types*>(option.target) || ...);
 }
 
+std::vector<std::string> paths_in(const Options& options, bool (*wanted)(const Option&)) {
+  std::vector<std::string> paths;
+  for (const Option& option : options) {
+    if (!wanted(option)) continue;
+    if (const auto* several = std::get_if<std::vector<std::string>*>(&option.target)) {
+      paths.insert(paths.end(), (*several)->begin(), (*several)->end());
+    } else if (std::string path = to_text(option); !path.empty()) {
+      paths.push_back(std::move(path));
+    }
+  }
+  return paths;
+}
+
 }  // namespace
 
 std::string setting_key(std::string_view name) {
@@ -39,22 +52,51 @@ std::string setting_key(std::string_view name) {
   return key;
 }
 
-const Option& find_setting(const Options& options, std::string_view name) {
-  const std::string key = setting_key(name);
-  const auto distance = [&](const Option& option) {
-    return edit_distance(key, setting_key(option.name));
+std::optional<std::string> nearest_word(std::string_view typed,
+                                        const std::vector<std::string>& words) {
+  const std::string lower = in_lower_case(typed);
+  const auto distance = [&](const std::string& word) {
+    const std::string other = in_lower_case(word);
+    // A word that is cut short, or drawn out, counts as one slip.
+    const bool shares_start = std::min(lower.size(), other.size()) >= 3 &&
+                              (other.starts_with(lower) || lower.starts_with(other));
+    const std::size_t slips = edit_distance(lower, other);
+    return std::pair(shares_start ? std::min<std::size_t>(slips, 1) : slips, slips);
   };
-  const Option& nearest = *std::ranges::min_element(options, {}, distance);
-  if (distance(nearest) == 0) return nearest;
+  const auto nearest = std::ranges::min_element(words, {}, distance);
+  if (nearest == words.end() || 3 * distance(*nearest).first > lower.size() + 1) return {};
+  return *nearest;
+}
+
+const Option& find_setting(const Options& options, std::string_view name) {
+  std::vector<std::string> keys;
+  for (const Option& option : options) {
+    if (keys.emplace_back(setting_key(option.name)) == setting_key(name)) return option;
+  }
+  const auto nearest = nearest_word(setting_key(name), keys);
   throw InputError(fmt::format("'{}' is not an option of this command; {}", name,
-                               3 * distance(nearest) <= key.size()
-                                   ? fmt::format("did you mean {}?", setting_key(nearest.name))
-                                   : "its help lists them"));
+                               nearest ? "did you mean " + *nearest + "?" : "its help lists them"));
 }
 
 bool names_files(const Option& option) {
   const std::string& word = option.placeholder;
-  return word == "F" || word == "F..." || !option.name.starts_with('-');
+  return word == "F" || word.starts_with("F.") || !option.name.starts_with('-');
+}
+
+bool names_inputs(const Option& option) {
+  return names_files(option) && option.group != "Output" && option.group != "Farm";
+}
+
+std::vector<std::string> input_files(const Options& options) {
+  // The value of --cov-separations is either numbers or a path.
+  return paths_in(options, [](const Option& option) {
+    return names_inputs(option) || option.name == "--cov-separations";
+  });
+}
+
+std::vector<std::string> output_files(const Options& options) {
+  return paths_in(
+      options, [](const Option& option) { return names_files(option) && !names_inputs(option); });
 }
 
 void assign_items(const Option& option, const std::vector<std::string>& items) {

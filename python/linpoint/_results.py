@@ -45,7 +45,9 @@ class Result(Record):
     @property
     def settings(self) -> dict[str, Any]:
         """The options, as keywords that repeat the result."""
-        return Record(self._fields["settings"]).as_dict()
+        head = {key: self._fields[key] for key in ("settings", "spectrum", "theory") if key in self}
+        settings: dict[str, Any] = json.loads(_core.settings_to_repeat(json.dumps(head).encode()))
+        return settings
 
     def save(self, path: Path) -> None:
         """Writes the JSON that --json writes. The file appears whole or not at all."""

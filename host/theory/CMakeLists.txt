@@ -5,7 +5,9 @@ linpoint_sources(linpoint_theory
   lcdm_shapes.cpp
   power_table.cpp
   prediction.cpp
+  redshift_space.cpp
   spectrum.cpp
+  transforms.cpp
   spline.cpp
   theory.cpp
   theory_options.cpp)

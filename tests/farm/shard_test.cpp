@@ -95,7 +95,7 @@ TEST(Shards, ThatDoNotMakeOneJobAreRefused) {
       {{changed(shard(job, 1, 1), "/pass/fingerprint", "0")}, "like the one that wrote the shards"},
       {{one, changed(two, "/format", "linpoint.shard/2")}, "has the format linpoint.shard/2"},
       {{one, changed(two, "/shard", 3)}, "does not hold its share"},
-      {{one, changed(two, "/pass/result/tally", "0 1")}, "ends early"},
+      {{one, changed(two, "/pass/harvest/tally", "0 1")}, "ends early"},
       {{one, changed(two, "/total", "many")}, "cannot be used"},
       {{changed(one, "/job/content/settings/--new", {"1"}), two}, "has no option --new"},
       {{one, edited}, "checksum is wrong"},

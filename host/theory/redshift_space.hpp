@@ -1,0 +1,27 @@
+#pragma once
+
+// The options of redshift space, and their defaults.
+
+#include "linpoint/redshift_space.hpp"
+#include "linpoint/theory.hpp"
+#include "support/option.hpp"
+
+namespace linpoint {
+
+/// The default Σ of a monopole after reconstruction, in Mpc/h.
+inline constexpr double kReconstructedSmearing = 4.5;
+
+Options options_of(RedshiftSpaceOptions& space);
+
+/// Also refuses the options that only multipoles use, if there are none. Throws InputError.
+void validate(const RedshiftSpaceOptions& space, bool with_multipoles);
+
+/// β: f/b, or 0 in real space, or a typical 0.4 for tracers whose bias is not given.
+double default_beta(const Theory& theory, const TheoryOptions& tracers);
+
+/// Completes the options with their defaults. `theory` was made from `tracers`. `to_fiducial` turns
+/// the unit of the options, which is also that of the result, into the theory's Mpc/h.
+RedshiftSpace settle_redshift_space(const RedshiftSpaceOptions& space, const Theory& theory,
+                                    const TheoryOptions& tracers, double to_fiducial = 1);
+
+}  // namespace linpoint

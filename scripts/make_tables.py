@@ -17,12 +17,20 @@ from pathlib import Path
 import camb
 import numpy as np
 from camb_runs import HIGHEST, LOWEST, Array, Parameters, Run, family, run_camb
+from scipy.integrate import trapezoid
 from scipy.interpolate import CubicSpline
+from scipy.special import spherical_jn
 
 ROOT = Path(__file__).resolve().parent.parent
 EMULATOR_COMPONENTS = 12
 SHAPE_COMPONENTS = 6
 TAPER = (300.0, 1000.0)  # in q = k r_LP: about 3 and 10 h/Mpc
+SURVEYS = [
+    Parameters(0.022, 0.119018, 0.676, 0.97, 0.06, 3.044),  # BOSS
+    Parameters(0.02237, 0.12, 0.6736, 0.9649, 0.06, 3.044),  # DESI
+    Parameters(0.022068, 0.120925, 0.6711, 0.9624, 0, 3.044),  # Quijote
+    Parameters(0.02214, 0.118911, 0.6777, 0.9611, 0, 3.044),  # Patchy
+]
 
 
 def log_transfer(run: Run, k: Array) -> Array:
@@ -181,6 +189,26 @@ def write_shapes(runs: list[Run], linear_points: LinearPoints) -> None:
     write_generated("host/theory/lcdm_shapes_table.inc", "//", parts)
 
 
+def write_test_data(runs: list[Run], linear_points: LinearPoints) -> None:
+    """Stores what the built-in spectrum should give for cosmologies that it was not fitted to."""
+    k = np.linspace(0.02, 0.4, 20)  # h/Mpc
+    grid = np.geomspace(1e-4, 100, 4000)
+    window = 3 * spherical_jn(1, 8 * grid) / (8 * grid)
+    rows = []
+    for run in runs:
+        p = run.parameters
+        variance = trapezoid(grid**2 * power(run, grid * p.h) * window**2, grid) / (2 * np.pi**2)
+        cosmology = [run.omega_m, p.baryons / p.h**2, p.h, p.n_s, p.neutrino_mass, p.n_eff]
+        lengths = [run.sound_horizon, linear_points(run)]
+        row = [*cosmology, *lengths, *power(run, k * p.h) / variance]
+        rows.append(" ".join(f"{value:.6g}" for value in row) + "\n")
+    legend = (
+        "# A row has omega_m, omega_b, h, n_s, the neutrino mass and N_eff; r_d and r_LP in Mpc;\n"
+        "# and P in (Mpc/h)^3 for sigma8 = 1, at k = 0.02, 0.04, ... 0.4 h/Mpc.\n"
+    )
+    write_generated("tests/theory/camb_reference.txt", "#", [legend + "".join(rows)])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Writes the tables that come from CAMB.")
     parser.add_argument("--cache", type=Path, default=Path.home() / ".cache/linpoint/camb")
@@ -189,6 +217,8 @@ def main() -> None:
     linear_points = LinearPoints()
     write_emulator(runs)
     write_shapes(runs, linear_points)
+    unseen = [run_camb(parameters, cache) for parameters in [*family(16, seed=2), *SURVEYS]]
+    write_test_data(unseen, linear_points)
 
 
 if __name__ == "__main__":

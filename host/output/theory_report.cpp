@@ -9,6 +9,17 @@
 namespace linpoint {
 namespace {
 
+struct SpectrumName {
+  const char* key;    ///< in the JSON
+  const char* title;  ///< in a sentence
+};
+
+SpectrumName spectrum_name(const Theory& theory) {
+  if (!theory.built_in) return {"table", "tabulated"};
+  if (theory.transfer == Transfer::camb) return {"camb", "built-in CAMB"};
+  return {"eisenstein-hu", "Eisenstein & Hu"};
+}
+
 void add_prediction(Json& json, const TheoryResult& result) {
   const Prediction& prediction = result.prediction;
   const double factor = unit_factor(result.options.unit, result.theory.cosmology);
@@ -75,7 +86,11 @@ void add_theory(Json& json, const Theory& theory, LengthUnit unit) {
   parameters["n_s"] = cosmology.n_s;
   parameters["sigma8"] = cosmology.sigma8;
   parameters["neutrino_mass"] = cosmology.neutrino_mass;
-  json["spectrum"] = theory.built_in ? "eisenstein-hu" : "table";
+  parameters["n_eff"] = cosmology.n_eff;
+  parameters["w0"] = cosmology.w0;
+  parameters["wa"] = cosmology.wa;
+  parameters["omega_k"] = cosmology.omega_k;
+  json["spectrum"] = spectrum_name(theory).key;
   json["redshift"] = theory.redshift;
   json["growth"] = theory.background.growth;
   json["growth_rate"] = theory.background.growth_rate;
@@ -94,8 +109,8 @@ void add_theory(Json& json, const Theory& theory, LengthUnit unit) {
 
 std::string describe_theory(const Theory& theory) {
   return io::text("{} cosmology, {} spectrum, redshift {:g}, bias {:g}, {} space",
-                  theory.cosmology.name, theory.built_in ? "Eisenstein & Hu" : "tabulated",
-                  theory.redshift, theory.bias, theory.real_space ? "real" : "redshift");
+                  theory.cosmology.name, spectrum_name(theory).title, theory.redshift, theory.bias,
+                  theory.real_space ? "real" : "redshift");
 }
 
 std::string json_text(const TheoryResult& result) {
@@ -139,12 +154,11 @@ std::string summary_text(const TheoryResult& result) {
   number("growth D(z)/D(0)", theory.background.growth);
   number("growth rate f", theory.background.growth_rate);
   number("sigma8(z)", theory.matter.sigma8());
-  if (!theory.built_in) return text;
-  return text +
-         io::text(
-             "\nThe built-in spectrum's r_LP is about {:.1f}% below CAMB's. For a ruler, give "
-             "--power-spectrum.\n",
-             -100 * kBuiltInRulerOffset);
+  if (result.options.theory.transfer != Transfer::eisenstein_hu) return text;
+  return text + io::text(
+                    "\nEisenstein & Hu's r_LP is about {:.1f}% below CAMB's. For a ruler, give "
+                    "--transfer camb.\n",
+                    -100 * kBuiltInRulerOffset);
 }
 
 std::string summary_text(const SimulationResult& result) {

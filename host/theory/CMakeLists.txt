@@ -2,12 +2,15 @@ linpoint_sources(linpoint_theory
   cosmology.cpp
   distance.cpp
   eisenstein_hu.cpp
+  emulator.cpp
   lcdm_shapes.cpp
+  power_columns.cpp
   power_table.cpp
   prediction.cpp
   redshift_space.cpp
   spectrum.cpp
   transforms.cpp
   spline.cpp
+  table_checks.cpp
   theory.cpp
   theory_options.cpp)

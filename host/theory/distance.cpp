@@ -13,16 +13,36 @@ Percentiles reciprocal_limits(const Percentiles& r, double factor) {
   return {factor / r.median, factor / r.hi68, factor / r.lo68, factor / r.hi95, factor / r.lo95};
 }
 
+bool states_data_cosmology(const FrameOptions& options) {
+  return options.data_cosmology || options.data_omega_m;
+}
+
+/// The stated cosmology behind the separations, which is flat ΛCDM whatever the fiducial one is.
+Cosmology data_cosmology(const FrameOptions& options) {
+  Cosmology data = named_cosmology(options.data_cosmology.value_or(CosmologyName::boss));
+  data.omega_m = options.data_omega_m.value_or(data.omega_m);
+  require_within("--data-omega-m", data.omega_m, kMatterLimits);
+  return data;
+}
+
+/// The parameters on which distances in Mpc/h depend.
+std::string describe_expansion(const Cosmology& cosmology) {
+  std::string text = fmt::format("omega_m {:g}", cosmology.omega_m);
+  if (cosmology.omega_k != 0) text += fmt::format(", omega_k {:g}", cosmology.omega_k);
+  if (cosmology.w0 != -1 || cosmology.wa != 0) {
+    text += fmt::format(", w0 {:g}, wa {:g}", cosmology.w0, cosmology.wa);
+  }
+  return text;
+}
+
 }  // namespace
 
 Frame make_frame(const TheoryOptions& fiducial, const FrameOptions& options) {
   const Cosmology cosmology = make_cosmology(fiducial.cosmology);
   if (options.data_h) require_within("--data-h", *options.data_h, kHubbleLimits);
   Frame frame;
-  if (options.data_cosmology || options.data_omega_m) {
-    Cosmology data = options.data_cosmology ? named_cosmology(*options.data_cosmology) : cosmology;
-    data.omega_m = options.data_omega_m.value_or(data.omega_m);
-    require_within("--data-omega-m", data.omega_m, kMatterLimits);
+  if (states_data_cosmology(options)) {
+    const Cosmology data = data_cosmology(options);
     if (!fiducial.redshift) {
       throw InputError(
           fmt::format("{} rescales by the distance to the sample; give its --redshift too",
@@ -30,13 +50,30 @@ Frame make_frame(const TheoryOptions& fiducial, const FrameOptions& options) {
     }
     require_within("--redshift", *fiducial.redshift, kRedshiftLimits);
     // In Mpc/h, h drops out of D_V, and so does Ωm as the redshift goes to 0.
-    if (const double d_v = background_at(data, *fiducial.redshift).d_v; d_v > 0) {
-      frame.to_fiducial = background_at(cosmology, *fiducial.redshift).d_v / d_v;
+    if (const Background from = background_at(data, *fiducial.redshift); from.d_v > 0) {
+      const Background to = background_at(cosmology, *fiducial.redshift);
+      frame.to_fiducial = to.d_v / from.d_v;
+      frame.perp_to_fiducial = to.d_m / from.d_m;
+      frame.par_to_fiducial = to.d_h / from.d_h;
     }
   }
   frame.unit = options.unit;
   frame.to_result = frame.to_fiducial * unit_factor(options.unit, cosmology);
   return frame;
+}
+
+std::string describe_frame(const TheoryOptions& fiducial, const FrameOptions& options) {
+  if (!states_data_cosmology(options)) {
+    const Cosmology cosmology = make_cosmology(fiducial.cosmology);
+    return fmt::format(
+        "separations assumed to be in the fiducial cosmology ({}: {}); if they are not, give "
+        "--data-cosmology or --data-omega-m",
+        cosmology.name, describe_expansion(cosmology));
+  }
+  const Cosmology data = data_cosmology(options);
+  return fmt::format("separations stated to be in {} ({})",
+                     options.data_omega_m ? "flat LCDM" : "the " + data.name + " cosmology",
+                     describe_expansion(data));
 }
 
 std::optional<double> stated_h(const TheoryOptions& fiducial, const FrameOptions& options) {

@@ -13,10 +13,12 @@ EisensteinHu::EisensteinHu(const Cosmology& cosmology)
   const double matter = cosmology.omega_m * h_ * h_;
   const double baryons = cosmology.omega_b * h_ * h_;
   const double theta2 = pow(2.7255 / 2.7, 2);  // of the CMB's temperature
+  // The density of radiation, over that with the standard neutrinos.
+  const double radiation = (1 + 0.2271 * cosmology.n_eff) / (1 + 0.2271 * kStandardNeutrinos);
 
   // Equations 2 to 7: equality, the drag epoch, the sound horizon and Silk damping.
-  const double z_equality = 2.5e4 * matter / (theta2 * theta2);
-  k_equality_ = 7.46e-2 * matter / theta2;
+  const double z_equality = 2.5e4 * matter / (theta2 * theta2 * radiation);
+  k_equality_ = 7.46e-2 * matter / (theta2 * sqrt(radiation));
   const double drag1 = 0.313 * pow(matter, -0.419) * (1 + 0.607 * pow(matter, 0.674));
   const double drag2 = 0.238 * pow(matter, 0.223);
   const double z_drag = 1291 * pow(matter, 0.251) / (1 + 0.659 * pow(matter, 0.828)) *

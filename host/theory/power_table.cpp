@@ -4,8 +4,8 @@
 
 #include <cmath>
 
-#include "formats/table.hpp"
 #include "linpoint/error.hpp"
+#include "theory/power_columns.hpp"
 
 namespace linpoint {
 namespace {
@@ -54,11 +54,9 @@ std::vector<double> logarithms(std::vector<double> values) {
 }  // namespace
 
 PowerTable read_power_table(const std::string& path, const MemoryInputs& memory) {
-  const Table file = read_table(path, memory);
-  if (file.columns() < 2) {
-    throw InputError(fmt::format("{} has one column; give k and P(k) as two columns", file.file));
-  }
-  PowerTable table{file.column(0), file.column(1), file.file, file.sha256};
+  const PowerColumns columns = power_columns(io::read_document(path, memory));
+  const Table& file = columns.table;
+  PowerTable table{file.column(columns.k), file.column(columns.power), file.file, file.sha256};
   check_power_rows(table, [&](std::size_t row) { return file.place(row); });
   return table;
 }
@@ -72,10 +70,16 @@ PowerSpline::PowerSpline(const PowerTable& table) {
                    [&](std::size_t i) { return fmt::format("{}, row {}", table.name, i + 1); });
   check_power_coverage(table);
   logarithm_ = Spline(logarithms(table.k), logarithms(table.power));
+  if (std::abs(logarithm_.first_slope()) < 0.3 && (*this)(0.01) < (*this)(0.005)) {
+    throw InputError(fmt::format(
+        "{} is flat at small k and then falls, as a transfer function does; give the power "
+        "spectrum P(k), which first rises as k^n_s",
+        table.name));
+  }
   if (logarithm_.first_slope() < -1 || logarithm_.last_slope() > -1) {
     throw InputError(
         fmt::format("{} starts as k^{:.2f} and ends as k^{:.2f}, which no linear spectrum does; "
-                    "give k in h/Mpc and P(k) as its first two columns",
+                    "give k in h/Mpc and P(k) as its first two columns, or name them k and P",
                     table.name, logarithm_.first_slope(), logarithm_.last_slope()));
   }
 }

@@ -1,5 +1,6 @@
 #include "linpoint/spectrum.hpp"
 
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <numeric>
@@ -66,6 +67,52 @@ double transform(std::span<const double> weights, double r, Kernel kernel) {
   }
   return sum;
 }
+
+/// −r dξ/dr = Σ w x j₁(x). The search for the feature needs its sign at some 140 separations, so
+/// the sum runs in independent lanes, which the compiler vectorises.
+class Descent {
+ public:
+  explicit Descent(std::span<const double> weights) : weights_(weights), over_k_(weights.size()) {
+    for (std::size_t node = 0; node < kWavenumbers; ++node) {
+      over_k_[node] = weights[node] / wavenumber(node);
+      rounding_ += 1e-12 * std::abs(weights[node]);
+    }
+  }
+
+  double operator()(double r) const {
+    std::array<double, kLanes> sine{};
+    std::array<double, kLanes> cosine{};
+    std::array<double, kLanes> sum{};
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      sine[lane] = std::sin(wavenumber(lane) * r);
+      cosine[lane] = std::cos(wavenumber(lane) * r);
+    }
+    const double step_sine = sine.back();
+    const double step_cosine = cosine.back();
+    const double over_r = 1 / r;
+    for (std::size_t node = 0; node < kWavenumbers; node += kLanes) {
+      for (std::size_t lane = 0; lane < kLanes; ++lane) {
+        sum[lane] +=
+            over_k_[node + lane] * over_r * sine[lane] - weights_[node + lane] * cosine[lane];
+        const double next = sine[lane] * step_cosine + cosine[lane] * step_sine;
+        cosine[lane] = cosine[lane] * step_cosine - sine[lane] * step_sine;
+        sine[lane] = next;
+      }
+    }
+    const double total = std::accumulate(sum.begin(), sum.end(), 0.0);
+    if (std::abs(total) > rounding_) return total;
+    // Where rounding could decide the sign, the plain sum does: stored results depend on its bits.
+    return transform(weights_, r, [](const Phase& phase) { return phase.x2_j1() / phase.x(); });
+  }
+
+ private:
+  static constexpr std::size_t kLanes = 8;
+  static_assert(kWavenumbers % kLanes == 0);
+
+  std::span<const double> weights_;
+  std::vector<double> over_k_;
+  double rounding_ = 0;
+};
 
 double shell_volume(Interval bin) {
   return 4 * kPi / 3 * (std::pow(bin.hi, 3) - std::pow(bin.lo, 3));
@@ -152,10 +199,9 @@ std::vector<double> LinearSpectrum::binned_correlation(std::span<const Interval>
 
 std::optional<LinearFeature> LinearSpectrum::feature(Interval window) const {
   const std::vector<double> weights = transform_weights(0);
-  // r dξ/dr = −Σ w x j₁(x).
-  const auto rises = [&](double r) {
-    return transform(weights, r, [](const Phase& phase) { return phase.x2_j1() / phase.x(); }) < 0;
-  };
+  if (weights.empty()) return std::nullopt;
+  const Descent descent(weights);
+  const auto rises = [&descent](double r) { return descent(r) < 0; };
   return largest_rise(window, rises, [&](double r) {
     return transform(weights, r, [](const Phase& phase) { return phase.j0(); });
   });

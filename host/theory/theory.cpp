@@ -7,7 +7,8 @@
 #include "linpoint/error.hpp"
 #include "support/option.hpp"
 #include "theory/eisenstein_hu.hpp"
-#include "theory/power_table.hpp"
+#include "theory/emulator.hpp"
+#include "theory/table_checks.hpp"
 
 namespace linpoint {
 namespace {
@@ -36,10 +37,6 @@ void set_tracer(Theory& theory) {
   theory.smearing = theory.matter.smearing() * std::sqrt(1 + f * (2 + f) * along_sight);
 }
 
-std::optional<LinearFeature> acoustic_feature(const Theory& theory) {
-  return theory.matter.feature({0.5 * theory.sound_horizon, 1.6 * theory.sound_horizon});
-}
-
 void refuse_with_table(const char* option, const std::optional<double>& value) {
   if (!value) return;
   throw InputError(fmt::format(
@@ -47,33 +44,24 @@ void refuse_with_table(const char* option, const std::optional<double>& value) {
       option, *value));
 }
 
-/// A table says nothing of its redshift, units or cosmology, so it is held against what they imply.
-void warn_of_mismatch(const PowerTable& table, const PowerSpline& spline, double table_redshift,
-                      Theory& theory) {
-  const double today = theory.matter.sigma8() / theory.background.growth;
-  if (std::abs(today / theory.cosmology.sigma8 - 1) > 0.08) {
-    theory.warnings.push_back(fmt::format(
-        "{} is taken to be at redshift {}, which makes sigma8 {:.3f} today, against {} in the "
-        "cosmology; if it is at another redshift, give that as --power-spectrum-redshift",
-        table.name, table_redshift, today, theory.cosmology.sigma8));
+/// Sets `transfer`, and returns its spectrum with any amplitude.
+LinearSpectrum built_in_shape(Transfer wanted, Theory& theory) {
+  const std::optional<std::string> outside = outside_camb_family(theory.cosmology);
+  if (wanted == Transfer::camb && !outside) {
+    const CambEmulator emulator(theory.cosmology);
+    theory.transfer = Transfer::camb;
+    theory.sound_horizon = emulator.sound_horizon();
+    return LinearSpectrum([&](double k) { return emulator.power(k); });
   }
-  // For the named cosmologies, CAMB's spectra give 0.938 to 0.939.
-  const double ratio = theory.feature.r_lp / theory.sound_horizon;
-  if (std::abs(ratio / 0.939 - 1) > 0.015) {
+  if (wanted == Transfer::camb) {
     theory.warnings.push_back(fmt::format(
-        "the linear point of {} is {:.3f} of the cosmology's sound horizon, where 0.94 is usual; "
-        "check that k is in h/Mpc, and name the table's cosmology with --cosmology or --omega-m, "
-        "--omega-b and --h",
-        table.name, ratio));
+        "{}, so the spectrum is that of Eisenstein & Hu, whose linear point is about {:.1f}% low; "
+        "for a ruler, give --power-spectrum",
+        *outside, -100 * kBuiltInRulerOffset));
   }
-  const EisensteinHu linear(theory.cosmology);
-  const double excess = spline(0.5) / spline(0.1) * linear.power(0.1) / linear.power(0.5);
-  if (excess > 1.3) {
-    theory.warnings.push_back(fmt::format(
-        "{} has {:.1f} times the linear power at k = 0.5 h/Mpc, relative to 0.1; give a linear "
-        "spectrum, without halofit",
-        table.name, excess));
-  }
+  const EisensteinHu formula(theory.cosmology);
+  theory.transfer = Transfer::eisenstein_hu;
+  return LinearSpectrum([&](double k) { return formula.power(k); });
 }
 
 Theory built_in_theory(const TheoryOptions& options) {
@@ -83,10 +71,9 @@ Theory built_in_theory(const TheoryOptions& options) {
                     *options.power_spectrum_redshift));
   }
   Theory theory = theory_background(options);
-  const EisensteinHu formula(theory.cosmology);
-  const LinearSpectrum shape([&](double k) { return formula.power(k); });
+  const LinearSpectrum shape = built_in_shape(options.transfer.value_or(Transfer::camb), theory);
   theory.matter = shape.scaled(theory.cosmology.sigma8 * theory.background.growth / shape.sigma8());
-  const auto feature = acoustic_feature(theory);
+  const auto feature = acoustic_feature(theory.matter, theory.sound_horizon);
   if (!feature) {
     throw InputError(fmt::format(
         "with --omega-b {} and --omega-m {} the linear correlation function has no dip and peak; "
@@ -101,6 +88,11 @@ Theory built_in_theory(const TheoryOptions& options) {
 Theory tabulated_theory(const TheoryOptions& options, const PowerTable& table) {
   refuse_with_table("--n-s", options.cosmology.n_s);
   refuse_with_table("--sigma8", options.cosmology.sigma8);
+  if (options.transfer) {
+    throw InputError(
+        "--transfer chooses a built-in spectrum, and --power-spectrum gives a table; drop one of "
+        "the two");
+  }
   Theory theory = theory_background(options);
   theory.built_in = false;
   const double table_redshift = options.power_spectrum_redshift.value_or(theory.redshift);
@@ -110,27 +102,14 @@ Theory tabulated_theory(const TheoryOptions& options, const PowerTable& table) {
   theory.matter = LinearSpectrum(std::cref(spline))
                       .scaled(theory.background.growth /
                               background_at(theory.cosmology, table_redshift).growth);
-  if (!Interval{0.01, 5}.contains(theory.matter.sigma8())) {
-    throw InputError(fmt::format(
-        "{} gives sigma8 = {:.3g} at redshift {}; give the linear matter spectrum in (Mpc/h)^3, "
-        "and its redshift as --power-spectrum-redshift",
-        table.name, theory.matter.sigma8(), theory.redshift));
-  }
-  const auto feature = acoustic_feature(theory);
-  if (!feature) {
-    throw InputError(fmt::format(
-        "the correlation function of {} has no dip and peak near {:.0f} Mpc/h; give a linear "
-        "spectrum with baryon oscillations, and k in h/Mpc",
-        table.name, theory.sound_horizon));
-  }
-  theory.feature = *feature;
+  theory.feature = tabulated_feature(theory, table.name);
   set_tracer(theory);
   theory.sources.push_back(
       {"spectrum", table.name,
        fmt::format("{} rows, k from {:.3g} to {:.3g} h/Mpc, at redshift {}", table.k.size(),
                    table.k.front(), table.k.back(), table_redshift),
        table.sha256});
-  warn_of_mismatch(table, spline, table_redshift, theory);
+  theory.warnings = table_warnings(theory, table.name, spline, table_redshift);
   return theory;
 }
 

@@ -4,7 +4,7 @@ namespace linpoint {
 namespace {
 
 Choice cosmology_choice(std::optional<CosmologyName>& name) {
-  return choice(name, {"boss", "qpm", "hades", "planck18"});
+  return choice(name, {kCosmologyNames.begin(), kCosmologyNames.end()});
 }
 
 Option unit_option(LengthUnit& unit) {
@@ -20,20 +20,23 @@ Options options_of(TheoryOptions& theory) {
       {"--bias", "B", &theory.bias, "Linear bias of the tracers, in real space"},
       {"--real-space", "", &theory.real_space, "Leave out redshift-space distortions"},
       {"--transfer", "", choice(theory.transfer, {"camb", "eisenstein-hu"}),
-       "The built-in spectrum (default: camb)"},
+       "The built-in spectrum (default: camb, a fit to CAMB's)"},
       {"--power-spectrum", "F", &theory.power_spectrum,
-       "Linear P(k) from CAMB or CLASS, in h units (default: Eisenstein & Hu)"},
+       "Linear P(k) from CAMB or CLASS, in h units (default: the built-in one)"},
       {"--power-spectrum-redshift", "Z", &theory.power_spectrum_redshift,
        "Redshift of that table (default: the sample's)"},
       {"--cosmology", "", cosmology_choice(cosmology.name),
-       "Flat LCDM cosmology, which the options below modify (default: boss)"},
+       "The fiducial cosmology, which the options below modify (default: boss)"},
       {"--omega-m", "X", &cosmology.omega_m, "Density of all matter"},
       {"--omega-b", "X", &cosmology.omega_b, "Density of baryons"},
       {"--h", "X", &cosmology.h, "H0 / (100 km/s/Mpc)"},
       {"--n-s", "X", &cosmology.n_s, "Spectral index of the built-in spectrum"},
       {"--sigma8", "X", &cosmology.sigma8, "Amplitude of the built-in spectrum today"},
-      {"--neutrino-mass", "X", &cosmology.neutrino_mass,
-       "Sum of the neutrino masses in eV, for the sound horizon"},
+      {"--neutrino-mass", "X", &cosmology.neutrino_mass, "Sum of the neutrino masses in eV"},
+      {"--n-eff", "X", &cosmology.n_eff, "Effective number of neutrinos (default: 3.044)"},
+      {"--w0", "X", &cosmology.w0, "Dark energy has w = w0 + wa (1 - a) (default: -1)"},
+      {"--wa", "X", &cosmology.wa, "The slope of that equation of state (default: 0)"},
+      {"--omega-k", "X", &cosmology.omega_k, "Density of curvature (default: 0)"},
   };
 }
 
@@ -41,7 +44,8 @@ Options options_of(FrameOptions& frame) {
   return {
       {"--data-cosmology", "", cosmology_choice(frame.data_cosmology),
        "The one behind XI's separations; results are rescaled to --cosmology"},
-      {"--data-omega-m", "X", &frame.data_omega_m, "The same by its density of matter"},
+      {"--data-omega-m", "X", &frame.data_omega_m,
+       "The same, as the density of matter of flat LCDM"},
       {"--data-h", "X", &frame.data_h, "Its h, for files in Mpc"},
       unit_option(frame.unit),
   };

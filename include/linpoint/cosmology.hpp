@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 
@@ -7,20 +8,34 @@
 
 namespace linpoint {
 
-/// A flat ΛCDM cosmology. Densities are today's, in units of the critical density.
+/// N_eff in the standard model of particle physics.
+inline constexpr double kStandardNeutrinos = 3.044;
+
+/// A cosmology, by default flat ΛCDM. Densities are today's, in units of the critical density.
 struct Cosmology {
-  std::string name;          ///< such as "boss" or "boss, modified"
-  double omega_m = 0;        ///< all matter, with baryons and massive neutrinos
-  double omega_b = 0;        ///< baryons
-  double h = 0;              ///< H₀ / (100 km/s/Mpc)
-  double n_s = 0;            ///< primordial spectral index
-  double sigma8 = 0;         ///< linear rms contrast in spheres of 8 Mpc/h, today
-  double neutrino_mass = 0;  ///< sum, in eV; enters only the sound horizon
+  std::string name;                   ///< such as "boss" or "boss, modified"
+  double omega_m = 0;                 ///< all matter, with baryons and massive neutrinos
+  double omega_b = 0;                 ///< baryons
+  double h = 0;                       ///< H₀ / (100 km/s/Mpc)
+  double n_s = 0;                     ///< primordial spectral index
+  double sigma8 = 0;                  ///< linear rms contrast in spheres of 8 Mpc/h, today
+  double neutrino_mass = 0;           ///< sum, in eV
+  double n_eff = kStandardNeutrinos;  ///< effective number of neutrinos
+
+  // These three change distances and growth, and not the shape of the spectrum.
+  double w0 = -1;  ///< dark energy has w = w0 + wa (1 − a)
+  double wa = 0;
+  double omega_k = 0;  ///< curvature; positive for an open universe
 };
 
-/// The first three are those of Paranjape & Sheth (2022); the last is Planck's
-/// TT,TE,EE+lowE+lensing.
-enum class CosmologyName { boss, qpm, hades, planck18 };
+/// The first three are those of Paranjape & Sheth (2022), and `planck18` is Planck's
+/// TT,TE,EE+lowE+lensing. DESI's fiducial cosmology is the base one of the AbacusSummit
+/// simulations.
+enum class CosmologyName { boss, qpm, hades, planck18, desi, abacus, quijote, patchy };
+
+/// In the order of the enumerators.
+inline constexpr std::array<const char*, 8> kCosmologyNames{"boss", "qpm",    "hades",   "planck18",
+                                                            "desi", "abacus", "quijote", "patchy"};
 
 /// A cosmology by name, by default BOSS, with any of its parameters replaced.
 struct CosmologyOptions {
@@ -31,6 +46,16 @@ struct CosmologyOptions {
   std::optional<double> n_s;
   std::optional<double> sigma8;
   std::optional<double> neutrino_mass;
+  std::optional<double> n_eff = {};
+  std::optional<double> w0 = {};
+  std::optional<double> wa = {};
+  std::optional<double> omega_k = {};
+
+  /// Whether any option is set but `h`, which may be there only to convert units.
+  bool given_beyond_h() const {
+    return name || omega_m || omega_b || n_s || sigma8 || neutrino_mass || n_eff || w0 || wa ||
+           omega_k;
+  }
 };
 
 inline constexpr Interval kMatterLimits{0.1, 1};
@@ -42,19 +67,23 @@ Cosmology named_cosmology(CosmologyName name);
 Cosmology make_cosmology(const CosmologyOptions& options);
 
 /// Growth and distances at one redshift. Radiation is left out, which lengthens the distances by
-/// about 2e-4 at redshift 2; the quadrature is good to 1e-9.
+/// about 2e-4 at redshift 2; the integration is good to 1e-8.
 struct Background {
   double growth = 1;       ///< D(z)/D(0)
   double growth_rate = 0;  ///< f = d ln D / d ln a
-  double d_m = 0;          ///< comoving distance, Mpc/h
+  double d_m = 0;          ///< transverse comoving distance, Mpc/h
   double d_h = 0;          ///< c/H, Mpc/h
   double d_v = 0;          ///< (z D_M² D_H)^(1/3), Mpc/h
 };
 
 Background background_at(const Cosmology& cosmology, double redshift);
 
+/// Ω_ν h².
+double neutrino_density(const Cosmology& cosmology);
+
 /// The sound horizon at the drag epoch, r_d, in Mpc/h, from the fit of Aubourg et al. (2015).
-/// Within 0.05% of CAMB for the named cosmologies.
+/// Within 0.05% of CAMB for the named cosmologies. A Theory has the value that goes with its
+/// spectrum.
 double sound_horizon(const Cosmology& cosmology);
 
 /// "Mpc/h" or "Mpc".

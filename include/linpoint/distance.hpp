@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "linpoint/sampling.hpp"
 #include "linpoint/theory.hpp"
@@ -11,8 +12,8 @@ namespace linpoint {
 struct FrameOptions {
   /// The cosmology that turned redshifts into separations, where it is not the fiducial one.
   std::optional<CosmologyName> data_cosmology;
-  std::optional<double> data_omega_m;
-  std::optional<double> data_h;  ///< matters only for files in Mpc
+  std::optional<double> data_omega_m;  ///< of a flat ΛCDM cosmology
+  std::optional<double> data_h;        ///< matters only for files in Mpc
 
   LengthUnit unit = LengthUnit::mpc_over_h;  ///< of the results
 };
@@ -29,10 +30,16 @@ struct Frame {
   double to_fiducial = 1;  ///< into the Mpc/h of the fiducial cosmology: the ratio of their D_V
   double to_result = 1;    ///< the same, and then into `unit`
   LengthUnit unit = LengthUnit::mpc_over_h;
+  double perp_to_fiducial = 1;  ///< as `to_fiducial`, across the line of sight: the ratio of D_M
+  double par_to_fiducial = 1;   ///< as `to_fiducial`, along the line of sight: the ratio of D_H
 };
 
 /// Throws InputError.
 Frame make_frame(const TheoryOptions& fiducial, const FrameOptions& options);
+
+/// Says in which cosmology the separations are taken to be, and whether that was only assumed, as
+/// in "separations assumed to be in the boss cosmology (omega_m 0.31); if not, give ...".
+std::string describe_frame(const TheoryOptions& fiducial, const FrameOptions& options);
 
 /// The h of the measurement's Mpc/h, if any option states it.
 std::optional<double> stated_h(const TheoryOptions& fiducial, const FrameOptions& options);

@@ -20,23 +20,24 @@ struct PowerTable {
   std::string sha256 = {};                  ///< of that file
 };
 
-/// Reads the first two columns of a text file, as CAMB and CLASS write it. Throws InputError.
+/// Reads k and P from a table or from arrays: by their names, or else as the first two columns.
+/// Throws InputError.
 PowerTable read_power_table(const std::string& path, const MemoryInputs& memory = {});
 
-/// The built-in spectrum's r_LP over that of a CAMB table, less 1. For the named cosmologies it is
+/// The r_LP of Transfer::eisenstein_hu over that of CAMB, less 1. For the named cosmologies it is
 /// between −0.0117 and −0.0135.
 inline constexpr double kBuiltInRulerOffset = -0.013;
 
 /// The built-in spectrum.
 enum class Transfer {
-  camb,           ///< a fit to CAMB's spectra
+  camb,           ///< a fit to CAMB's spectra, good to 0.05% in r_LP and r_d
   eisenstein_hu,  ///< the formula of Eisenstein & Hu (1998), whose r_LP is 1.3% low
 };
 
 /// The fiducial theory of a sample of tracers.
 struct TheoryOptions {
   CosmologyOptions cosmology;
-  std::string power_spectrum;             ///< path of a table; empty for Eisenstein & Hu (1998)
+  std::string power_spectrum;             ///< path of a table; empty for a built-in spectrum
   std::optional<PowerTable> power_table;  ///< in place of that file
   std::optional<double> power_spectrum_redshift;  ///< of the table; by default the sample's
   std::optional<double> redshift;                 ///< of the sample; by default 0
@@ -55,7 +56,7 @@ struct Theory {
 
   LinearSpectrum matter;  ///< its smearing() is the real-space Σ
   LinearFeature feature;  ///< of the unsmeared ξ
-  bool built_in = true;   ///< whether the spectrum is that of Eisenstein & Hu
+  bool built_in = true;   ///< whether the spectrum is a built-in one, and not a table
 
   double bias = 1;
   bool real_space = true;
@@ -64,6 +65,10 @@ struct Theory {
 
   std::vector<Source> sources;
   std::vector<std::string> warnings;
+
+  /// The built-in spectrum that was used; empty for a table. Outside the family of cosmologies that
+  /// `camb` covers it is `eisenstein_hu`, with a warning.
+  std::optional<Transfer> transfer = {};
 
   /// b_eff² P(k).
   LinearSpectrum tracer() const { return matter.scaled(effective_bias); }

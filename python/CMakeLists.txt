@@ -33,10 +33,9 @@ if(NOT nanobind_FOUND)
 endif()
 
 set(CMAKE_UNITY_BUILD OFF)
-nanobind_add_module(linpoint_python NB_SUPPRESS_WARNINGS NOMINSIZE jobs.cpp module.cpp)
+nanobind_add_module(linpoint_python NB_SUPPRESS_WARNINGS NOMINSIZE module.cpp)
 linpoint_configure(linpoint_python)
 target_link_libraries(linpoint_python PRIVATE linpoint OpenMP::OpenMP_CXX)
 # The library's symbols stay private, so that they meet no other module's copy of fmt or Eigen.
 target_link_options(linpoint_python PRIVATE LINKER:--exclude-libs,ALL)
-set_target_properties(linpoint_python PROPERTIES OUTPUT_NAME _core UNITY_BUILD ON
-                                                 UNITY_BUILD_MODE BATCH)
+set_target_properties(linpoint_python PROPERTIES OUTPUT_NAME _core)

@@ -8,9 +8,10 @@
 
 #include <chrono>
 #include <cstring>
+#include <memory>
 #include <set>
 
-#include "jobs.hpp"
+#include "farm/calls.hpp"
 #include "linpoint/error.hpp"
 #include "output/config.hpp"
 #include "output/exports.hpp"
@@ -18,6 +19,7 @@
 #include "output/redraw.hpp"
 #include "support/output_file.hpp"
 #include "support/setting.hpp"
+#include "theory/theory_options.hpp"
 
 namespace nb = nanobind;
 
@@ -80,6 +82,50 @@ auto without_gil(nb::handle progress, Work work) {
   }
 }
 
+template <class Settings, auto compute>
+struct TheoryCall {
+  Settings settings;
+
+  Options options() { return options_of(settings); }
+  auto run(MemoryInputs arrays) {
+    settings.theory.in_memory = std::move(arrays);
+    return compute(settings);
+  }
+};
+
+/// A call of any command. `run` owns the fields that `options` point to, and returns JSON.
+struct Job {
+  Options options;
+  std::function<std::string(MemoryInputs, const RunOptions&)> run;
+};
+
+void print_note(const std::string& message) {
+  const nb::gil_scoped_acquire gil;
+  PySys_FormatStderr("linpoint: %s\n", message.c_str());
+}
+
+template <class Call>
+Job make_job() {
+  const auto call = std::make_shared<Call>();
+  return {call->options(), [call](MemoryInputs arrays, [[maybe_unused]] const RunOptions& run) {
+            if constexpr (std::is_base_of_v<SamplingCall, Call>) {
+              call->hardware.progress = run.progress;
+              call->checkpoint.notify = print_note;
+            }
+            return json_text(call->run(std::move(arrays)));
+          }};
+}
+
+Job job_of(const std::string& command) {
+  if (command == "fit") return make_job<FitCall>();
+  if (command == "ensemble") return make_job<EnsembleCall>();
+  if (command == "compare") return make_job<CompareCall>();
+  if (command == "evidence") return make_job<EvidenceCall>();
+  if (command == "theory") return make_job<TheoryCall<TheoryRequest, compute_theory>>();
+  if (command == "simulate") return make_job<TheoryCall<SimulationOptions, simulate>>();
+  throw Error("there is no command " + command);
+}
+
 nb::tuple describe_options(const char* command) {
   const Job job = job_of(command);
   nb::list rows;
@@ -90,10 +136,8 @@ nb::tuple describe_options(const char* command) {
         placeholder += (placeholder.empty() ? "" : "|") + word;
       }
     }
-    rows.append(
-        nb::make_tuple(setting_key(option.name).c_str(), placeholder.c_str(), option.help.c_str(),
-                       option.group.c_str(),
-                       names_files(option) && option.group != "Output" && option.group != "Farm"));
+    rows.append(nb::make_tuple(setting_key(option.name).c_str(), placeholder.c_str(),
+                               option.help.c_str(), option.group.c_str(), names_inputs(option)));
   }
   return nb::make_tuple(rows, to_bytes(config_text(job.options)));
 }
@@ -115,17 +159,22 @@ nb::tuple run_command(const char* command, const nb::dict& settings, const nb::d
     warnings = apply_config(from_bytes(config), job.options,
                             [&given](const Option& option) { return given.contains(&option); });
   }
+  std::vector<std::string> inputs = input_files(job.options);
+  inputs.push_back(from_bytes(config));
+  check_distinct(inputs, output_files(job.options));
   MemoryInputs files;
   for (const auto [name, bytes] : arrays) files[from_bytes(name)] = from_bytes(bytes);
-  const std::string json = without_gil(
-      progress, [&](const RunOptions& run) { return job.run(std::move(files), run.progress); });
+  const std::string json =
+      without_gil(progress, [&](const RunOptions& run) { return job.run(std::move(files), run); });
   return nb::make_tuple(to_bytes(json), to_list(warnings));
 }
 
-nb::object draw_samples(const nb::tuple& result, std::uint64_t count, nb::handle progress) {
+nb::object draw_samples(const nb::tuple& result, std::uint64_t count, bool calibrated,
+                        nb::handle progress) {
   const SavedResult fit = saved_from(result);
-  return to_array(without_gil(
-      progress, [&](const RunOptions& run) { return redraw_samples(fit, count, run); }));
+  return to_array(without_gil(progress, [&](const RunOptions& run) {
+    return redraw_samples(fit, count, calibrated, run);
+  }));
 }
 
 nb::object draw_curves(const nb::tuple& result, const nb::list& separations, std::uint64_t count,
@@ -137,21 +186,25 @@ nb::object draw_curves(const nb::tuple& result, const nb::list& separations, std
       progress, [&](const RunOptions& run) { return redraw_curves(fit, r, count, smeared, run); }));
 }
 
-nb::tuple write_getdist(const nb::tuple& result, const nb::bytes& root, std::uint64_t samples,
-                        nb::handle progress) {
+nb::tuple write_export(const nb::tuple& result, const nb::bytes& getdist, const nb::bytes& cobaya,
+                       std::uint64_t samples, bool force, nb::handle progress) {
   const SavedResult fit = saved_from(result);
-  const std::string start = from_bytes(root);
-  const Exported exported = without_gil(
-      progress, [&](const RunOptions& run) { return export_getdist(fit, start, samples, run); });
+  ExportOptions options{from_bytes(getdist), from_bytes(cobaya), {}, force};
+  if (!options.getdist.empty()) options.samples = samples;
+  const Exported exported =
+      without_gil(progress, [&](const RunOptions& run) { return export_fit(fit, options, run); });
   return nb::make_tuple(to_list(exported.paths), to_list(exported.warnings));
 }
 
-nb::tuple write_cobaya(const nb::tuple& result, const nb::bytes& root) {
-  const Exported exported = export_cobaya(saved_from(result), from_bytes(root));
-  return nb::make_tuple(to_list(exported.paths), to_list(exported.warnings));
+nb::bytes nearest_keyword(const nb::bytes& typed, const nb::list& keywords) {
+  std::vector<std::string> words;
+  for (const nb::handle keyword : keywords) words.push_back(from_bytes(keyword));
+  return to_bytes(nearest_word(from_bytes(typed), words).value_or(""));
 }
 
-void write_file(const nb::bytes& path, const nb::bytes& contents) {
+void write_file(const nb::tuple& result, const nb::bytes& path, const nb::bytes& contents) {
+  const SavedResult saved = saved_from(result);
+  check_spares_inputs(parse_json(saved.json, saved.name), saved.name, {from_bytes(path)});
   OutputFile file(from_bytes(path), "the path");
   file.write(from_bytes(contents));
   file.commit();
@@ -195,8 +248,8 @@ void define(nb::module_& module) {
   });
   module.def("draw_samples", draw_samples);
   module.def("draw_curves", draw_curves);
-  module.def("write_getdist", write_getdist);
-  module.def("write_cobaya", write_cobaya);
+  module.def("write_export", write_export);
+  module.def("nearest_keyword", nearest_keyword);
   module.def("write_file", write_file);
 }
 

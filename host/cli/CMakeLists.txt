@@ -1,11 +1,7 @@
 linpoint_sources(linpoint_cli
-  comparison_commands.cpp
-  ensemble_command.cpp
-  farm_arguments.cpp
   figure.cpp
-  fit_command.cpp
+  job_commands.cpp
   main.cpp
-  merge_command.cpp
   outputs.cpp
   progress.cpp
   result_commands.cpp

@@ -15,6 +15,7 @@
 #include "cli/command.hpp"
 #include "output/redraw.hpp"
 #include "support/module.hpp"
+#include "support/output_file.hpp"
 #include "support/refuse.hpp"
 
 namespace linpoint::cli {
@@ -35,8 +36,7 @@ constexpr const char* kFigureStarter =
     "main(*sys.argv[2:])\n";
 
 std::string figure_format(const std::string& path, const std::string& option) {
-  std::string extension = std::filesystem::path(path).extension();
-  for (char& letter : extension) letter = static_cast<char>(std::tolower(letter & 0xFF));
+  const std::string extension = in_lower_case(std::filesystem::path(path).extension().string());
   if (extension != ".pdf" && extension != ".png" && extension != ".svg") {
     io::refuse("{} is {}; give a name that ends in .pdf, .png or .svg", option, path);
   }
@@ -112,9 +112,11 @@ Option plot_option(std::string& path) {
 }
 
 Figure::Figure(const std::string& path, const std::string& option)
-    : format_(figure_format(path, option)), file_(path, option) {}
+    : format_(figure_format(path, option)), path_(path), option_(option) {
+  const OutputFile trial(path, option);
+}
 
-void Figure::draw(const SavedResult& result, const std::string& panel) {
+void Figure::draw(const SavedResult& result, const std::string& panel) const {
   const std::string json = json_with_bands(result);
   const std::string folder = figure_code_folder();
   const std::vector<std::string> pythons = pythons_to_try(folder);
@@ -125,8 +127,9 @@ void Figure::draw(const SavedResult& result, const std::string& panel) {
     if (code == kUnfitPython) continue;
     if (code == kBadInput) io::refuse("{} {}", result.name, output.bytes());
     if (code != kSuccess) throw Error(io::text("{} failed to draw, with code {}", python, code));
-    file_.write(output.bytes());
-    file_.commit();
+    OutputFile file(path_, option_);
+    file.write(output.bytes());
+    file.commit();
     return;
   }
   throw Error(

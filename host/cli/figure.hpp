@@ -4,7 +4,6 @@
 
 #include "output/saved_result.hpp"
 #include "support/option.hpp"
-#include "support/output_file.hpp"
 
 namespace linpoint::cli {
 
@@ -18,11 +17,12 @@ class Figure {
   Figure(const std::string& path, const std::string& option);
 
   /// Draws the panel named, or all that the result has. Throws InputError or Error.
-  void draw(const SavedResult& result, const std::string& panel = {});
+  void draw(const SavedResult& result, const std::string& panel = {}) const;
 
  private:
   std::string format_;
-  OutputFile file_;
+  std::string path_;
+  std::string option_;
 };
 
 }  // namespace linpoint::cli

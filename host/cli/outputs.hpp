@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "cli/figure.hpp"
 #include "support/option.hpp"
 #include "support/output_file.hpp"
 
@@ -16,23 +17,38 @@ inline bool is_standard_output(const std::string& path) {
   return path == "-" || path == "/dev/stdout";
 }
 
-/// Where a command's result goes: the JSON to its file, the summary to standard output unless the
-/// JSON is there, and the warnings to standard error.
+/// An empty path asks for nothing.
+struct OutputPaths {
+  std::string json;
+  std::string plot = {};
+  std::string table = {};
+};
+
+/// Where a command's result goes: to its files, the summary to standard output unless one of those
+/// is there, and the warnings to standard error.
 class ResultOutput {
  public:
-  /// An empty path asks for no JSON. Throws InputError if it cannot be written.
-  explicit ResultOutput(const std::string& json_path);
+  /// Both throw InputError if a path cannot be written.
+  explicit ResultOutput(const OutputPaths& paths);
+  explicit ResultOutput(const std::string& json_path) : ResultOutput(OutputPaths{json_path}) {}
 
   template <class Result>
   void deliver(const Result& result) {
-    deliver(json_ ? json_text(result) : "", summary_text(result), result.warnings);
+    std::string table;
+    if constexpr (requires { table_text(result); }) {
+      if (table_) table = table_text(result);
+    }
+    deliver(json_ || figure_ ? json_text(result) : "", summary_text(result), result.warnings,
+            table);
   }
   void deliver(const std::string& json, const std::string& summary,
-               const std::vector<std::string>& warnings);
+               const std::vector<std::string>& warnings, const std::string& table = {});
 
  private:
   std::optional<OutputFile> json_;
-  bool json_on_stdout_;
+  std::optional<OutputFile> table_;
+  std::optional<Figure> figure_;
+  bool screen_taken_;
 };
 
 }  // namespace linpoint::cli

@@ -4,12 +4,14 @@
 #include <fmt/ranges.h>
 #include <CLI/CLI.hpp>
 
+#include <csignal>
 #include <cstdio>
 
 #include "cli/command.hpp"
 #include "linpoint/error.hpp"
 #include "output/config.hpp"
 #include "support/output_file.hpp"
+#include "support/setting.hpp"
 
 namespace linpoint::cli {
 namespace {
@@ -44,15 +46,35 @@ void configure(const CLI::App& app, const Options& options, const std::string& p
   for (const std::string& warning : warnings) {
     std::fprintf(stderr, "linpoint: warning: %s\n", warning.c_str());
   }
-  for (const Option& option : options) {
-    const auto* output = std::get_if<std::string*>(&option.target);
-    if (output != nullptr && option.group == "Output") check_distinct({&path, 1}, {*output, 1});
+}
+
+/// Asks whether the first word that the parser did not know is a slip for an option or a command.
+std::string spelling_hint(const CLI::App& app) {
+  const auto chosen = app.get_subcommands();
+  std::vector<std::string> names;
+  if (chosen.empty()) {
+    for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
+  } else {
+    for (const CLI::Option* option : std::as_const(*chosen.front()).get_options()) {
+      names.insert(names.end(), option->get_lnames().begin(), option->get_lnames().end());
+    }
   }
+  for (const std::string& word : app.remaining(true)) {
+    if (word.starts_with('-') == chosen.empty()) continue;
+    const std::string name = word.substr(0, word.find('='));
+    const auto nearest =
+        nearest_word(name.substr(std::min(name.find_first_not_of('-'), name.size())), names);
+    if (nearest)
+      return fmt::format("did you mean {}{}? If not, ", chosen.empty() ? "" : "--", *nearest);
+  }
+  return {};
 }
 
 }  // namespace
 
 ExitCode dispatch(const std::vector<Command>& commands, int argc, const char* const* argv) {
+  // A write beyond a size limit then fails like any other, and the temporary files are removed.
+  std::signal(SIGXFSZ, SIG_IGN);
   CLI::App app("The linear point of a galaxy correlation function, by posterior sampling.",
                "linpoint");
   app.set_version_flag("--version", std::string("linpoint ") + version());
@@ -77,12 +99,16 @@ ExitCode dispatch(const std::vector<Command>& commands, int argc, const char* co
     return kSuccess;
   } catch (const CLI::ParseError& error) {
     const auto chosen = app.get_subcommands();
-    throw InputError(fmt::format("{}; see 'linpoint {}--help'", error.what(),
+    throw InputError(fmt::format("{}; {}see 'linpoint {}--help'", error.what(),
+                                 dynamic_cast<const CLI::ExtrasError*>(&error) ? spelling_hint(app) : "",
                                  chosen.empty() ? "" : chosen.front()->get_name() + " "));
   }
   for (const Command& command : commands) {
     if (!app.got_subcommand(command.name)) continue;
     if (!config.empty()) configure(*app.get_subcommand(command.name), command.options, config);
+    std::vector<std::string> inputs = input_files(command.options);
+    inputs.push_back(config);
+    check_distinct(inputs, output_files(command.options));
     return command.run();
   }
   throw InputError("no command was given\n\n" + app.help());

@@ -21,9 +21,7 @@ struct PlotArguments {
 
 struct ExportArguments {
   std::string result;
-  std::string getdist;
-  std::string cobaya;
-  std::uint64_t samples = kDefaultChainSamples;
+  ExportOptions options;
 };
 
 Option result_option(std::string& path) {
@@ -37,7 +35,6 @@ SavedResult named_result(const std::string& path) {
 
 ExitCode run_plot(const PlotArguments& arguments) {
   if (arguments.output.empty()) io::refuse("the figure has nowhere to go; give -o figure.pdf");
-  check_distinct({&arguments.result, 1}, {&arguments.output, 1});
   const SavedResult result = named_result(arguments.result);
   const Progress tidy_on_interrupt;
   Figure(arguments.output, "--output").draw(result, arguments.panel);
@@ -45,24 +42,14 @@ ExitCode run_plot(const PlotArguments& arguments) {
 }
 
 ExitCode run_export(const ExportArguments& arguments) {
-  if (arguments.getdist.empty() && arguments.cobaya.empty()) {
-    io::refuse("there is nothing to write; give --getdist ROOT or --cobaya ROOT");
-  }
   const SavedResult fit = named_result(arguments.result);
   Progress progress;
   RunOptions run;
   run.progress = std::ref(progress);
-  std::vector<Exported> exports;
-  if (!arguments.cobaya.empty()) exports.push_back(export_cobaya(fit, arguments.cobaya));
-  if (!arguments.getdist.empty()) {
-    exports.push_back(export_getdist(fit, arguments.getdist, arguments.samples, run));
-  }
+  const Exported exported = export_fit(fit, arguments.options, run);
   progress.clear();
-  std::string paths;
-  for (const Exported& exported : exports) {
-    paths += io::text("{}\n", fmt::join(exported.paths, "\n"));
-  }
-  ResultOutput("").deliver("", paths, exports.front().warnings);
+  ResultOutput("").deliver("", io::text("{}\n", fmt::join(exported.paths, "\n")),
+                           exported.warnings);
   return kSuccess;
 }
 
@@ -76,25 +63,28 @@ Command plot_command() {
           "  linpoint plot result.json -o sheet.pdf\n"
           "  linpoint plot result.json --panel correlation -o xi.svg",
           {result_option(arguments->result),
-           {"-o,--output", "F", &arguments->output, "The figure, as .pdf, .png or .svg"},
+           {"-o,--output", "F", &arguments->output, "The figure, as .pdf, .png or .svg", "Output"},
            {"--panel", "NAME", &arguments->panel,
-            "Draw one panel alone; a fit has correlation, r_lp, evidence and weights"}},
+            "Draw one panel alone, such as correlation, s2xi, r_lp or distances"}},
           [arguments] { return run_plot(*arguments); },
           /*takes_config=*/false};
 }
 
 Command export_command() {
   const auto arguments = std::make_shared<ExportArguments>();
+  ExportOptions& options = arguments->options;
   return {"export",
           "Write a saved fit as a GetDist chain or a Cobaya likelihood",
           "Examples:\n"
           "  linpoint export result.json --getdist chains/cmass\n"
           "  linpoint export result.json --cobaya likelihoods/cmass",
           {result_option(arguments->result),
-           {"--getdist", "ROOT", &arguments->getdist, "Write ROOT.txt and ROOT.paramnames"},
-           {"--samples", "N", &arguments->samples, "Samples to draw for that chain"},
-           {"--cobaya", "ROOT", &arguments->cobaya,
-            "Write ROOT_gaussian.yaml, ROOT_tabulated.yaml and their data"}},
+           {"--getdist", "ROOT", &options.getdist, "Write ROOT.txt and ROOT.paramnames"},
+           limited({"--samples", "N", &options.samples, "Samples to draw for that chain (100000)"},
+                   kChainSamples),
+           {"--cobaya", "ROOT", &options.cobaya,
+            "Write ROOT_gaussian.yaml, ROOT_tabulated.yaml and their data"},
+           {"--force", "", &options.force, "Also replace files that no export wrote"}},
           [arguments] { return run_export(*arguments); },
           /*takes_config=*/false};
 }

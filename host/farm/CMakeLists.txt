@@ -1,4 +1,5 @@
 linpoint_sources(linpoint_farm
+  calls.cpp
   farm.cpp
   farm_options.cpp
   job_json.cpp

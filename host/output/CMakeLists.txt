@@ -4,6 +4,7 @@ linpoint_sources(linpoint_output
   config.cpp
   ensemble_json.cpp
   ensemble_text.cpp
+  exports.cpp
   fit_json.cpp
   fit_text.cpp
   getdist.cpp

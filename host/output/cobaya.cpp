@@ -1,10 +1,12 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
-#include <numeric>
+#include <filesystem>
 
 #include "output/export_files.hpp"
 #include "output/parse.hpp"
+#include "output/redraw.hpp"
+#include "output/saved_mixture.hpp"
 
 namespace linpoint {
 namespace {
@@ -23,26 +25,47 @@ struct LikelihoodNode {
   double log_density;
 };
 
-/// The density of D_V/r_d = product / r_LP, ascending. Bins are merged until each has enough
-/// samples for its logarithm to be smooth, and none is empty.
-std::vector<LikelihoodNode> sampled_nodes(const Json& histogram, double product) {
-  const std::vector<double> edges = histogram.at("edges");
-  const std::vector<double> counts = histogram.at("counts");
-  if (edges.size() != counts.size() + 1) return {};
-  const double enough =
-      std::max(std::sqrt(std::accumulate(counts.begin(), counts.end(), 0.0)), 50.0);
+/// D_V/r_d of the fit's samples, drawn again: its saved histogram covers only their bulk.
+std::vector<double> sampled_distances(const ExportFiles& files, double median,
+                                      const RunOptions& run) {
+  const Json& fit = files.fit();
+  const SavedMixture saved(fit, files.fit_name());
+  const auto reported_r_lp = correction_of(fit, files.fit_name());
+  const double product = distance_times_ruler(fit);
+  const double share = std::clamp(fit.at("feature_fraction").get<double>(), 0.1, 1.0);
+  std::vector<double> distances;
+  saved.draw(static_cast<std::uint64_t>(1e6 / share), run,
+             [&](const Records& records, std::size_t i, std::span<const double> row) {
+               if (!records.has_feature(i)) return;
+               const double distance = product / reported_r_lp(row[2]);
+               if (distance > median / 5 && distance < 5 * median) distances.push_back(distance);
+             });
+  return distances;
+}
+
+/// The density at even steps, as Cobaya's spline needs. Sparse cells are pooled until they hold
+/// enough samples for a logarithm, which keeps the mass of every mode and leaves no zero.
+std::vector<LikelihoodNode> density_nodes(const std::vector<double>& distances, double width) {
+  constexpr double kEnough = 30;
+  const auto [lo, hi] = std::ranges::minmax(distances);
+  const auto cells = static_cast<std::size_t>(std::clamp(20 * (hi - lo) / width, 20.0, 20'000.0));
+  const double step = (hi - lo) / static_cast<double>(cells);
+  std::vector<double> counts(cells);
+  for (const double distance : distances) {
+    ++counts[std::min(static_cast<std::size_t>((distance - lo) / step), cells - 1)];
+  }
+  auto left = static_cast<double>(distances.size());
+  for (std::size_t first = 0, end = 0; first < cells; first = end) {
+    double pool = 0;
+    while (end < cells && (pool < kEnough || left - pool < kEnough)) pool += counts[end++];
+    for (std::size_t i = first; i < end; ++i) counts[i] = pool / static_cast<double>(end - first);
+    left -= pool;
+  }
   std::vector<LikelihoodNode> nodes;
-  double count = 0;
-  double moment = 0;
-  std::size_t end = counts.size();
-  for (std::size_t bin = counts.size(); bin-- > 0;) {
-    if (count == 0) end = bin + 1;
-    count += counts[bin];
-    moment += counts[bin] * product * 2 / (edges[bin] + edges[bin + 1]);
-    if (count < enough || !(edges[bin] > 0 && edges[end] > edges[bin])) continue;
-    nodes.push_back(
-        {moment / count, std::log(count / (product / edges[bin] - product / edges[end]))});
-    count = moment = 0;
+  for (std::size_t i = 0; i < cells; ++i) {
+    const double smooth =
+        counts[i > 0 ? i - 1 : 0] + 2 * counts[i] + counts[std::min(i + 1, cells - 1)];
+    nodes.push_back({lo + step * (static_cast<double>(i) + 0.5), std::log(smooth)});
   }
   return nodes;
 }
@@ -81,58 +104,91 @@ std::string yaml_string(const std::string& text) {
 
 /// The entries that both forms share. The defaults of bao.generic name files, so each form must
 /// unset those that it does not use.
-std::string yaml_heading(const Json& fit, const std::filesystem::path& root) {
+std::string yaml_heading(const ExportFiles& files, const std::filesystem::path& root) {
   std::string name = root.filename();
   std::ranges::replace_if(
       name, [](unsigned char letter) { return std::isalnum(letter) == 0; }, '_');
-  const Json& theory = fit.at("theory");
+  const Json& theory = files.fit().at("theory");
   return io::text(
-      "# From linpoint {0}. It assumes the fiducial r_LP/r_d = {1:.6f}.\n"
+      "{0}# This assumes the fiducial r_LP/r_d = {1:.6f}.\n"
       "likelihood:\n  linpoint_{2}:\n    class: linpoint_bao.Generic\n    python_path: {3}\n"
       "    path: {3}\n    rs_fid: 1\n    invcov_file: null\n",
-      version(), theory.at("r_lp").get<double>() / theory.at("r_d").get<double>(), name,
+      files.heading(), theory.at("r_lp").get<double>() / theory.at("r_d").get<double>(), name,
       yaml_string(std::filesystem::absolute(root).parent_path()));
+}
+
+double half_width(const Json& summary) {
+  return (summary.at("hi68").get<double>() - summary.at("lo68").get<double>()) / 2;
+}
+
+struct GaussianFiles {
+  std::string means;
+  std::string covariance;
+};
+
+/// Every number has a decimal point: Cobaya misreads a column of integers.
+GaussianFiles gaussian_of(const Json& fit) {
+  const Json& distances = fit.at("distances");
+  const auto row = [&](const char* key, const char* observable) {
+    return io::text("{:.10f} {:.10f} {}\n", fit.at("theory").at("redshift").get<double>(),
+                    distances.at(key).at("median").get<double>(), observable);
+  };
+  if (!has_distance(fit, "d_m_over_r_d")) {
+    return {row("d_v_over_r_d", "DV_over_rs"),
+            io::text("{:.10e}\n", std::pow(half_width(distances.at("d_v_over_r_d")), 2))};
+  }
+  const double across = half_width(distances.at("d_m_over_r_d"));
+  const double along = half_width(distances.at("d_h_over_r_d"));
+  return {row("d_m_over_r_d", "DM_over_rs") + row("d_h_over_r_d", "DH_over_rs"),
+          io::text("{0:.10e} {1:.10e}\n{1:.10e} {2:.10e}\n", across * across,
+                   distances.at("correlation").get<double>() * across * along, along * along)};
 }
 
 }  // namespace
 
-Exported export_cobaya(const SavedResult& fit, const std::string& root) {
-  return with_saved_fit(fit, [&](const Json& json) {
-    ExportFiles files(fit, json, root, "--cobaya");
-    if (json.at("distances").is_null()) {
-      io::refuse("{} has no distance; repeat the fit with --redshift and --power-spectrum",
-                 fit.name);
-    }
-    const Json& distance = json.at("distances").at("d_v_over_r_d");
-    const double median = distance.at("median");
-    const double width =
-        (distance.at("hi68").get<double>() - distance.at("lo68").get<double>()) / 2;
-    const double redshift = json.at("theory").at("redshift");
-    const auto nodes = sampled_nodes(json.at("r_lp_histogram"), distance_times_ruler(json));
-    constexpr std::size_t kFewestNodes = 10;
-    if (nodes.size() < kFewestNodes || !(width > 0) ||
-        std::ranges::adjacent_find(nodes, std::greater_equal(), &LikelihoodNode::distance) !=
-            nodes.end()) {
-      io::refuse("{} has too few samples with a feature for a table; repeat it with --samples 1e6",
-                 fit.name);
-    }
+void write_cobaya(ExportFiles& files, const std::string& root, const RunOptions& run) {
+  const Json& fit = files.fit();
+  if (!has_distance(fit, "d_v_over_r_d")) {
+    io::refuse("{} has no distance; repeat the fit with --redshift", files.fit_name());
+  }
+  const Json& distance = fit.at("distances").at("d_v_over_r_d");
+  const auto require_samples = [&](double count) {
+    if (count >= 500 && half_width(distance) > 0) return;
+    io::refuse(
+        "{} has too few samples with a feature for a likelihood; repeat it with --samples 1e6",
+        files.fit_name());
+  };
+  require_samples(fit.at("samples_with_feature"));
 
-    const std::string stem = std::filesystem::path(root).filename();
-    const std::string heading = yaml_heading(json, root);
-    // Every number has a decimal point: Cobaya misreads a column of integers.
-    files.open("_mean.txt").write(io::text("{:.10f} {:.10f} DV_over_rs\n", redshift, median));
-    files.open("_cov.txt").write(io::text("{:.10e}\n", width * width));
-    files.open("_gaussian.yaml")
-        .write(io::text("{}    measurements_file: {}\n    cov_file: {}\n", heading,
-                        yaml_string(stem + "_mean.txt"), yaml_string(stem + "_cov.txt")));
-    files.open("_table.txt").write(likelihood_table(nodes, median, width));
-    files.open("_tabulated.yaml")
-        .write(io::text("{}    measurements_file: null\n    cov_file: null\n    grid_file: {}\n"
-                        "    observable_1: DV_over_rs\n    redshift: {:.10f}\n",
-                        heading, yaml_string(stem + "_table.txt"), redshift));
-    files.open_beside("linpoint_bao.py").write(kLikelihoodClass);
-    return files.commit(ruler_warnings(json));
-  });
+  const std::string stem = std::filesystem::path(root).filename();
+  const std::string yaml = yaml_heading(files, root);
+  const auto write = [&](const char* suffix, const std::string& text) {
+    files.open("--cobaya", root + suffix, text);
+  };
+  const GaussianFiles gaussian = gaussian_of(fit);
+  write("_mean.txt", files.heading() + gaussian.means);
+  write("_cov.txt", "# " + ExportFiles::mark() + '\n' + gaussian.covariance);
+  write("_gaussian.yaml",
+        io::text("{}    measurements_file: {}\n    cov_file: {}\n", yaml,
+                 yaml_string(stem + "_mean.txt"), yaml_string(stem + "_cov.txt")));
+  // A table of D_V/r_d alone would throw away the second distance of a fit to multipoles.
+  if (!has_distance(fit, "d_m_over_r_d")) {
+    const double median = distance.at("median");
+    const double width = half_width(distance);
+    const std::vector<double> distances = sampled_distances(files, median, run);
+    const bool spread =
+        std::ranges::adjacent_find(distances, std::not_equal_to()) != distances.end();
+    require_samples(spread ? static_cast<double>(distances.size()) : 0);
+    write("_table.txt",
+          files.heading() + likelihood_table(density_nodes(distances, width), median, width));
+    write("_tabulated.yaml",
+          io::text("{}    measurements_file: null\n    cov_file: null\n    grid_file: {}\n"
+                   "    observable_1: DV_over_rs\n    redshift: {:.10f}\n",
+                   yaml, yaml_string(stem + "_table.txt"),
+                   fit.at("theory").at("redshift").get<double>()));
+  }
+  files.open("--cobaya", std::filesystem::path(root).replace_filename("linpoint_bao.py"),
+             kLikelihoodClass);
 }
 
 }  // namespace linpoint

@@ -183,7 +183,8 @@ std::vector<std::string> apply_config(const std::string& path, const Options& op
 
   std::set<std::string> in_file;
   for (const auto& [place, name, value] : entries) {
-    if (!value.empty() && value != false && value != "false") in_file.insert(setting_key(name));
+    if (value.empty() || value == false || value == "false") continue;
+    in_file.insert({setting_key(name), setting_key(name) + '=' + item_text(value)});
   }
   const std::set<std::string> displaced = displaced_keys(options, given, in_file);
 

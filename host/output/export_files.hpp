@@ -1,58 +1,48 @@
 #pragma once
 
 #include <deque>
-#include <filesystem>
 #include <string>
-#include <utility>
+#include <vector>
 
 #include "output/exports.hpp"
 #include "support/json.hpp"
 #include "support/output_file.hpp"
-#include "support/refuse.hpp"
 
 namespace linpoint {
 
 /// The files of one export, which appear together.
 class ExportFiles {
  public:
-  /// Throws InputError unless `root` can start a file's name and `json`, of the fit, has a feature.
-  ExportFiles(const SavedResult& fit, const Json& json, std::string root, std::string option)
-      : root_(std::move(root)), option_(std::move(option)) {
-    if (std::filesystem::path(root_).filename().empty() || root_ == "-") {
-      io::refuse("{} is '{}'; give the start of the files' names, such as results/cmass", option_,
-                 root_);
-    }
-    if (json.at("r_lp").is_null()) {
-      io::refuse("no sample of {} has a feature, so there is nothing to export", fit.name);
-    }
-    inputs_.push_back(fit.name);
-    for (const Json& input : json.at("inputs")) inputs_.push_back(input.at("path"));
-  }
+  /// `json` is that of the fit in the file `name`, and must outlive this object.
+  ExportFiles(const Json& json, std::string name, bool force);
 
-  /// Both throw InputError if that would replace the result or one of its inputs.
-  OutputFile& open(const std::string& suffix) { return open_path(root_ + suffix); }
-  OutputFile& open_beside(const std::string& name) {
-    return open_path(std::filesystem::path(root_).replace_filename(name));
-  }
+  const Json& fit() const { return json_; }
+  const std::string& fit_name() const { return name_; }
 
-  Exported commit(std::vector<std::string> warnings) {
-    for (OutputFile& file : files_) file.commit();
-    return {paths_, std::move(warnings)};
-  }
+  /// The words by which a later export knows a file for its own. They belong in the first line.
+  static std::string mark();
+  /// Lines of comment, with the mark and all that the user of the numbers must know.
+  std::string heading() const;
+
+  /// Opens a file and writes its `start`. Throws InputError if that would replace the result, one
+  /// of its inputs or, without `force`, a file that no export wrote.
+  OutputFile& open(const std::string& option, const std::string& path, const std::string& start);
+  Exported commit();
 
  private:
-  OutputFile& open_path(const std::string& path) {
-    check_distinct(inputs_, {&path, 1});
-    paths_.push_back(path);
-    return files_.emplace_back(path, option_);
-  }
+  bool is_earlier_export(const std::string& path, const std::string& start);
 
-  std::string root_;
-  std::string option_;
-  std::vector<std::string> inputs_;
-  std::vector<std::string> paths_;
+  const Json& json_;
+  std::string name_;
+  bool force_;
+  bool after_unmarked_ = false;  ///< the last file was one of release 0.1.0, which set no mark
+  Exported exported_;
   std::deque<OutputFile> files_;
 };
+
+void write_getdist(ExportFiles& files, const std::string& root, std::uint64_t samples,
+                   const RunOptions& run);
+void write_cobaya(ExportFiles& files, const std::string& root, const RunOptions& run);
 
 /// D_V/r_d times r_LP, which the fiducial theory fixes, for a fit with distances.
 inline double distance_times_ruler(const Json& fit) {
@@ -61,12 +51,10 @@ inline double distance_times_ruler(const Json& fit) {
          theory.at("r_d").get<double>();
 }
 
-/// What the user of a fit's D_V/r_d must know.
-inline std::vector<std::string> ruler_warnings(const Json& fit) {
-  if (fit.at("distances").is_null() || fit.at("theory").at("spectrum") == "table") return {};
-  return {
-      "D_V/r_d rests on the r_LP/r_d of the built-in spectrum, which is over 1% below CAMB's; "
-      "repeat the fit with --power-spectrum"};
+/// Whether the fit has the distance `key`, such as "d_m_over_r_d".
+inline bool has_distance(const Json& fit, const char* key) {
+  const Json& distances = fit.at("distances");
+  return distances.contains(key) && !distances.at(key).is_null();
 }
 
 }  // namespace linpoint

@@ -1,9 +1,9 @@
 #pragma once
 
-// Files for other programs, from a saved fit. They are named after `root`, and none appears
-// unless all can be opened. All of these throw InputError.
+// Files for other programs, from a saved fit.
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -18,12 +18,17 @@ struct Exported {
 };
 
 inline constexpr std::uint64_t kDefaultChainSamples = 100'000;
+inline constexpr Interval kChainSamples{2, 1e9};
 
-/// A GetDist chain of those among the first `samples` samples that have a feature.
-Exported export_getdist(const SavedResult& fit, const std::string& root, std::uint64_t samples,
-                        const RunOptions& run);
+/// Each root starts the names of the files for that program; an empty one asks for none.
+struct ExportOptions {
+  std::string getdist;  ///< a chain of those among the first `samples` samples that have a feature
+  std::string cobaya;   ///< likelihoods for its bao.generic, each with its YAML
+  std::optional<std::uint64_t> samples;
+  bool force = false;  ///< replace files that are not of an earlier export, though never an input
+};
 
-/// A Gaussian and a tabulated likelihood of D_V/r_d for Cobaya's bao.generic, each with its YAML.
-Exported export_cobaya(const SavedResult& fit, const std::string& root);
+/// No file appears unless all can be written. Throws InputError, or as fit() does.
+Exported export_fit(const SavedResult& fit, const ExportOptions& options, const RunOptions& run);
 
 }  // namespace linpoint

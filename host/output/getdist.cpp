@@ -1,9 +1,11 @@
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 #include <numbers>
 
 #include "output/export_files.hpp"
 #include "output/parse.hpp"
+#include "output/redraw.hpp"
 #include "output/saved_mixture.hpp"
 
 namespace linpoint {
@@ -39,24 +41,12 @@ std::string parameter_names(const Json& fit, int degree) {
       fit.at("unit") == "Mpc" ? R"(\,[\mathrm{Mpc}])" : R"(\,[h^{-1}\mathrm{Mpc}])";
   std::string names;
   for (int m = 0; m <= degree; ++m) names += io::text("a{0}\ta_{{{0}}}\n", m);
+  // GetDist allows a comment only after a parameter's label.
+  names.insert(names.find('\n'), "\t# " + ExportFiles::mark());
   names += "r_dip*\tr_\\mathrm{dip}" + unit + "\nr_peak*\tr_\\mathrm{peak}" + unit +
            "\nr_lp*\tr_\\mathrm{LP}" + unit + '\n';
   if (!fit.at("distances").is_null()) names += "d_v_over_r_d*\tD_V/r_\\mathrm{d}\n";
   return names;
-}
-
-/// From the midpoint of a sample's dip and peak to the r_LP that the fit reports.
-std::function<double(double)> correction_of(const Json& fit, const std::string& file) {
-  if (!fit.contains("calibration")) {
-    const bool corrected = fit.at("settings").at("polynomial_correction");
-    return [factor = corrected ? kPolynomialCorrection : 1](double raw) { return factor * raw; };
-  }
-  const Json& saved = fit.at("calibration");
-  const Calibration map{saved.at("ruler"), saved.at("dilation"), saved.at("r_lp")};
-  if (map.r_lp.size() < 2 || map.r_lp.size() != map.dilation.size()) {
-    io::refuse("{} is damaged (its calibration is no table); repeat the fit", file);
-  }
-  return [map](double raw) { return map(raw); };
 }
 
 /// −ln of the joint density of a sample's component and its coefficients.
@@ -75,36 +65,34 @@ double minus_log_posterior(const CurvePosterior& posterior, std::span<const doub
 
 }  // namespace
 
-Exported export_getdist(const SavedResult& fit, const std::string& root, std::uint64_t samples,
-                        const RunOptions& run) {
-  require_within("--samples", static_cast<double>(samples), {1, 1e9});
-  return with_saved_fit(fit, [&](const Json& json) {
-    ExportFiles files(fit, json, root, "--getdist");
-    require_lone_chain(root);
-    const SavedMixture saved(json, fit.name);
-    const double product = json.at("distances").is_null() ? 0 : distance_times_ruler(json);
-    const auto reported_r_lp = correction_of(json, fit.name);
-    files.open(".paramnames").write(parameter_names(json, saved.plan.degree));
-    OutputFile& chain = files.open(".txt");
+void write_getdist(ExportFiles& files, const std::string& root, std::uint64_t samples,
+                   const RunOptions& run) {
+  const Json& fit = files.fit();
+  require_lone_chain(root);
+  const SavedMixture saved(fit, files.fit_name());
+  const double product = fit.at("distances").is_null() ? 0 : distance_times_ruler(fit);
+  const auto reported_r_lp = correction_of(fit, files.fit_name());
+  files.open("--getdist", root + ".paramnames", parameter_names(fit, saved.plan.degree));
+  OutputFile& chain = files.open("--getdist", root + ".txt", files.heading());
 
-    std::string rows;
-    bool any = false;
-    saved.draw(samples, run,
-               [&](const Records& records, std::size_t i, std::span<const double> row) {
-                 if (!records.has_feature(i)) return;
-                 any = true;
-                 const auto coefficients = row.last(saved.plan.degree + 1);
-                 const double r_lp = reported_r_lp(row[2]);
-                 rows += io::text("1 {:.9g} {:.9g} {:.9g} {:.9g} {:.9g}",
-                                  minus_log_posterior(records.posterior(i), coefficients),
-                                  fmt::join(coefficients, " "), row[0], row[1], r_lp);
-                 rows += product > 0 ? io::text(" {:.9g}\n", product / r_lp) : "\n";
-                 if (rows.size() > std::size_t{1} << 20) chain.write(std::exchange(rows, {}));
-               });
-    if (!any) io::refuse("none of the first {} samples has a feature; raise --samples", samples);
-    chain.write(rows);
-    return files.commit(ruler_warnings(json));
+  std::string rows;
+  std::uint64_t kept = 0;
+  saved.draw(samples, run, [&](const Records& records, std::size_t i, std::span<const double> row) {
+    if (!records.has_feature(i)) return;
+    ++kept;
+    const auto coefficients = row.last(saved.plan.degree + 1);
+    const double r_lp = reported_r_lp(row[2]);
+    rows += io::text("1 {:.9g} {:.9g} {:.9g} {:.9g} {:.9g}",
+                     minus_log_posterior(records.posterior(i), coefficients),
+                     fmt::join(coefficients, " "), row[0], row[1], r_lp);
+    rows += product > 0 ? io::text(" {:.9g}\n", product / r_lp) : "\n";
+    if (rows.size() > std::size_t{1} << 20) chain.write(std::exchange(rows, {}));
   });
+  if (kept < 2) {
+    io::refuse("{} of the first {} samples has a feature, and GetDist needs two; raise --samples",
+               kept == 0 ? "none" : "only one", samples);
+  }
+  chain.write(rows);
 }
 
 }  // namespace linpoint

@@ -25,12 +25,32 @@ Matrix room_for(std::uint64_t rows, std::size_t columns) {
 
 }  // namespace
 
-Matrix redraw_samples(const SavedResult& fit, std::uint64_t count, const RunOptions& run) {
+std::function<double(double)> correction_of(const Json& fit, const std::string& file) {
+  if (!fit.contains("calibration")) {
+    const bool corrected = fit.at("settings").at("polynomial_correction");
+    return [factor = corrected ? kPolynomialCorrection : 1](double raw) { return factor * raw; };
+  }
+  const Json& saved = fit.at("calibration");
+  const Calibration map{saved.at("ruler"), saved.at("dilation"), saved.at("r_lp")};
+  if (map.r_lp.size() < 2 || map.r_lp.size() != map.dilation.size()) {
+    io::refuse("{} is damaged (its calibration is no table); repeat the fit", file);
+  }
+  return [map](double raw) { return map(raw); };
+}
+
+Matrix redraw_samples(const SavedResult& fit, std::uint64_t count, bool calibrated,
+                      const RunOptions& run) {
   return with_saved_fit(fit, [&](const Json& json) {
     const SavedMixture saved(json, fit.name);
+    if (calibrated && !json.contains("calibration")) {
+      io::refuse("{} is not calibrated; repeat the fit with --calibrate", fit.name);
+    }
+    const auto reported_r_lp = correction_of(json, fit.name);
     Matrix samples = room_for(count, sample_columns(saved.plan));
     saved.draw(count, run, [&](const Records& records, std::size_t i, std::span<const double> row) {
       std::ranges::copy(row, samples.row(records.first + i).begin());
+      if (calibrated && records.has_feature(i))
+        samples(records.first + i, 2) = reported_r_lp(row[2]);
     });
     return samples;
   });

@@ -36,6 +36,7 @@ constexpr std::array kRivalries{
     Rivalry{"density volume diagonal_errors", "cov inverse_cov mocks", "covariance_correction"},
     Rivalry{"cov", "error_column", "", "design"},
     Rivalry{"error_column", "cov", "", "design"},
+    Rivalry{"xi", "more_xi"},
     Rivalry{"prior_cov", "prior_width"},
     Rivalry{"prior_width", "prior_cov"},
     Rivalry{"degree calibrate", "degrees"},
@@ -46,12 +47,14 @@ constexpr std::array kRivalries{
     Rivalry{"polynomial_correction average range_starts range_ends smearing_error", "calibrate"},
     Rivalry{"basis=polynomial", "smearing_error smearing_nodes"},
     Rivalry{"basis=laguerre basis=polynomial basis_file",
-            "broadband mode_coupling multipoles smearing_perp smearing_par beta"},
-    Rivalry{"basis multipoles", "basis_file basis_prior"},
+            "broadband mode_coupling multipoles more_xi smearing_perp smearing_par beta"},
+    Rivalry{"basis multipoles", "basis_file basis_prior basis_prior_mean"},
     Rivalry{"basis_file multipoles", "basis"},
     Rivalry{kLcdm, kOfSeries},
     Rivalry{kLcdm, kAveraging},
     Rivalry{kLcdm, "window"},
+    Rivalry{"reconstruction", "smearing smearing_perp smearing_par"},
+    Rivalry{"reconstruction=none reconstruction=recsym", "reconstruction_smoothing"},
     Rivalry{"smearing", "smearing_perp smearing_par"},
     Rivalry{"smearing_perp smearing_par multipoles", "smearing"},
     Rivalry{"bin_average", "bin_weights"},
@@ -95,6 +98,11 @@ std::set<std::string> displaced_keys(const Options& options,
     for (const char* list : {rivals, followers}) {
       for (std::string& key : words_of(list)) displaced.insert(std::move(key));
     }
+  }
+  // A result also saves the series' default range, which is not that of the lcdm basis.
+  if (displaced.contains("r_fid") && !in_file.contains("basis=lcdm") &&
+      in_file.contains("range=[60.0,120.0]")) {
+    displaced.insert("range");
   }
   return displaced;
 }

@@ -64,6 +64,14 @@ def _table(name: str, value: Any) -> NDArray[Any]:
         return named_columns({str(key): value[key] for key in fields or value})
     if name == "xi" and any(isinstance(key, str) for key in getattr(value, "columns", ())):
         return named_columns({str(key): value[key] for key in value.columns})
+    if name == "power_spectrum" and isinstance(value, tuple | list) and len(value) in (2, 3):
+        k, *redshifts, power = (floats(name, part).squeeze() for part in value)
+        if k.ndim != 1 or power.shape != k.shape or any(z.ndim for z in redshifts):
+            raise ValueError(
+                f"power_spectrum has k of shape {k.shape} and P of shape {power.shape}; "
+                "give (k, P) of one length, at one redshift"
+            )
+        return np.column_stack([k, power])
     array = floats(name, value)
     if name == "power_spectrum" and array.ndim == 2 and len(array) == 2:
         return array.T

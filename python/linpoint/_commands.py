@@ -1,15 +1,17 @@
 """The program's commands as functions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _core
 from ._arguments import Input, Path, encoded, floats, is_path, named_columns
 from ._options import arguments_of, with_options
 from ._progress import Progress, reporting
 from ._results import EnsembleResult, FitResult, RankingResult, Result, TheoryResult, warn
+from ._wording import python_wording
 
 Kind = TypeVar("Kind", bound=Result)
 
@@ -23,7 +25,7 @@ def _run(
 ) -> Kind:
     arguments = arguments_of(command, options)
     path = b"" if config is None else encoded(config)
-    with reporting(progress) as report:
+    with reporting(progress) as report, python_wording():
         text, notes = _core.run_command(command, arguments.settings, arguments.files, path, report)
     result = kind(text)
     warn([*notes, *result.warnings])
@@ -51,14 +53,51 @@ def _after_table(second: Input | None, third: Input | None) -> Input | None:
     return third if second is None else second
 
 
-def _measurement(s: Input | None, xi: Input | None, cov: Input | None) -> dict[str, object]:
+def _are_paths(value: object) -> bool:
+    return isinstance(value, list | tuple) and bool(value) and all(map(is_path, value))
+
+
+def _columns(s: Any, xi: Any) -> dict[str, object]:
+    """Names the multipoles, which are rows, columns, one long vector or a dict by order."""
+    if isinstance(xi, Mapping):
+        return {"s": s} | {f"xi{ell}": values for ell, values in xi.items()}
+    values, bins = floats("xi", xi), floats("s", s).size
+    if values.size not in (2 * bins, 3 * bins) or bins < 4:
+        return {"s": s, "xi": xi}
+    rows = values.T if values.shape[0] == bins else values
+    return {"s": s} | {f"xi{2 * i}": row for i, row in enumerate(rows.reshape(-1, bins))}
+
+
+def _measurement(s: Any, xi: Any, cov: Input | None) -> dict[str, object]:
+    if s is not None and (_are_paths(s) or _is_table(s)):
+        s, xi, cov = None, s, _after_table(xi, cov)
     if s is None:
-        return _given(xi=xi, cov=cov)
-    if _is_table(s):
-        return _given(xi=s, cov=_after_table(xi, cov))
+        files = {"xi": xi[0], "more_xi": xi[1:]} if _are_paths(xi) else {"xi": xi}
+        return _given(**files, cov=cov)
     if xi is None or is_path(xi):
         raise ValueError("s is a vector, so xi must be one too; give (s, xi, cov) or (table, cov)")
-    return _given(xi=named_columns({"s": s, "xi": xi}), cov=cov)
+    return _given(xi=named_columns(_columns(s, xi)), cov=cov)
+
+
+def _stack(name: str, s: Any, xi: Any) -> NDArray[np.float64]:
+    """A table of s and a column for each mock, in which the multipoles follow one another."""
+    s, mocks = floats("s", s).ravel(), np.atleast_2d(floats(name, xi))
+    blocks = mocks[0].size // max(len(s), 1) if len(mocks) else 0
+    if not blocks or mocks.shape[1:] not in ((blocks * len(s),), (blocks, len(s))) or blocks > 3:
+        raise ValueError(
+            f"s has {len(s)} separations and {name} has shape {mocks.shape}; "
+            "give a row for each mock, or the shape (mocks, multipoles, separations)"
+        )
+    return np.column_stack([np.tile(s, blocks), mocks.reshape(len(mocks), -1).T])
+
+
+def _with_measurement(s: Any, xi: Any, cov: Any, options: dict[str, Any]) -> dict[str, object]:
+    inputs = _measurement(s, xi, cov) | options
+    mocks = options.get("mocks")
+    by_multipole = options.get("multipoles") is not None and getattr(mocks, "ndim", 0) == 3
+    if by_multipole and s is not None and not _are_paths(s) and not _is_table(s):
+        inputs["mocks"] = _stack("mocks", s, mocks)
+    return inputs
 
 
 def _stacks(s: Any, xi: Any, cov: Input | None) -> dict[str, object]:
@@ -69,12 +108,7 @@ def _stacks(s: Any, xi: Any, cov: Input | None) -> dict[str, object]:
     listed = isinstance(s, list) and any(is_path(item) or np.ndim(item) > 1 for item in s)
     if s is None or listed or _is_table(s):
         return _given(stacks=s, cov=_after_table(xi, cov))
-    s, mocks = floats("s", s).ravel(), np.atleast_2d(floats("xi", xi))
-    if mocks.ndim != 2 or mocks.shape[1] != len(s):
-        raise ValueError(
-            f"s has {len(s)} separations and xi has shape {mocks.shape}; give a row for each mock"
-        )
-    return _given(stacks=np.column_stack([s, mocks.T]), cov=cov)
+    return _given(stacks=_stack("xi", s, xi), cov=cov)
 
 
 @with_options
@@ -91,6 +125,7 @@ def fit(
 
         fit(s, xi, cov, smearing=8.3)
         fit("xi.txt", "cov.txt", smearing=8.3, range=(60, 130), samples=1e8)
+        fit(s, [xi0, xi2], cov, multipoles=(0, 2), redshift=0.61)    # or a list of files
 
     `s` is in Mpc/h. A path or a table may stand for both `s` and `xi`, and wherever the program
     takes a file (F below), an array will do. LO:HI is a pair, and A,B... a list. `config` is a
@@ -99,7 +134,7 @@ def fit(
 
     Raises ValueError for bad input, and BackendError if the backend asked for is unavailable.
     """
-    return _run("fit", FitResult, _measurement(s, xi, cov) | options, config, progress)
+    return _run("fit", FitResult, _with_measurement(s, xi, cov, options), config, progress)
 
 
 @with_options
@@ -132,7 +167,7 @@ def compare(
     **options: Any,
 ) -> RankingResult:
     """Ranks bases and their sizes by the evidence of one measurement, given as for `fit`."""
-    return _run("compare", RankingResult, _measurement(s, xi, cov) | options, config)
+    return _run("compare", RankingResult, _with_measurement(s, xi, cov, options), config)
 
 
 @with_options
@@ -158,7 +193,7 @@ def evidence(
 def theory(*, config: Path | None = None, **options: Any) -> TheoryResult:
     """Linear theory: the linear point, the smearing, distances, ξ and its covariance.
 
-    `power_spectrum` is a path or the pair of arrays (k, P).
+    `power_spectrum` is a path or the arrays (k, P), or CAMB's (k, z, P) for one redshift.
     """
     return _run("theory", TheoryResult, options, config)
 

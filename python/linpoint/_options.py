@@ -1,6 +1,5 @@
 """The keywords of each function, from the table that also gives the program's options."""
 
-import difflib
 import functools
 import inspect
 import itertools
@@ -35,8 +34,8 @@ def arguments_of(command: str, keywords: Mapping[str, Any]) -> Arguments:
     arguments = Arguments()
     for name, value in keywords.items():
         if name not in table:
-            guesses = difflib.get_close_matches(name, table, 1)
-            remedy = f"did you mean {guesses[0]}?" if guesses else f"see help(linpoint.{command})"
+            guess = _core.nearest_keyword(name.encode(), [key.encode() for key in table]).decode()
+            remedy = f"did you mean {guess}?" if guess else f"see help(linpoint.{command})"
             raise TypeError(f"{command}() has no option {name!r}; {remedy}")
         if value is None:
             arguments.settings[name] = None

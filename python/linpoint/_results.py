@@ -1,5 +1,6 @@
 """What the commands return. A result is its JSON, so a loaded one can do all that a new one can."""
 
+import functools
 import json
 import os
 import pathlib
@@ -14,6 +15,7 @@ from . import _core, _display
 from ._arguments import Path, count_of, encoded, floats
 from ._progress import reporting
 from ._record import Record, Summary
+from ._wording import python_wording, reworded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +29,7 @@ class LinpointWarning(UserWarning):
 def warn(messages: Iterable[str | bytes]) -> None:
     """Points at the caller of the public function that called this function's caller."""
     for message in messages:
-        warnings.warn(os.fsdecode(message), LinpointWarning, stacklevel=4)
+        warnings.warn(reworded(os.fsdecode(message)), LinpointWarning, stacklevel=4)
 
 
 class Result(Record):
@@ -45,13 +47,21 @@ class Result(Record):
     @property
     def settings(self) -> dict[str, Any]:
         """The options, as keywords that repeat the result."""
-        head = {key: self._fields[key] for key in ("settings", "spectrum", "theory") if key in self}
-        settings: dict[str, Any] = json.loads(_core.settings_to_repeat(json.dumps(head).encode()))
+        head = self._part("settings", "spectrum", "theory")
+        settings: dict[str, Any] = json.loads(_core.settings_to_repeat(head))
         return settings
+
+    def _part(self, *keys: str) -> bytes:
+        """The JSON of some keys; all of an ensemble's would take long to parse."""
+        return json.dumps({key: self._fields[key] for key in keys if key in self._fields}).encode()
+
+    def _write(self, path: Path, contents: bytes) -> None:
+        origin = (self._saved[0], self._part("inputs", "settings"))
+        _core.write_file(origin, encoded(path), contents)
 
     def save(self, path: Path) -> None:
         """Writes the JSON that --json writes. The file appears whole or not at all."""
-        _core.write_file(encoded(path), self._saved[1])
+        self._write(path, self._saved[1])
 
     def plot(
         self, path: Path | None = None, *, panel: str | None = None, ax: "Axes | None" = None
@@ -65,17 +75,17 @@ class Result(Record):
         figure = _figures.draw(json.loads(_core.json_with_bands(self._saved)), panel, ax)
         if path is not None:
             extension = pathlib.Path(os.fsdecode(path)).suffix[1:].lower()
-            _core.write_file(encoded(path), _figures.render(figure, extension))
+            self._write(path, _figures.render(figure, extension))
         return figure
 
     def _tables(self) -> list[_display.Table]:
         return [_display.Table(self.format, [["keys"], *([key] for key in self)])]
 
     def __repr__(self) -> str:
-        return _display.as_text(self._tables(), self.warnings)
+        return _display.as_text(self._tables(), map(reworded, self.warnings))
 
     def _repr_html_(self) -> str:
-        return _display.as_html(self._tables(), self.warnings)
+        return _display.as_html(self._tables(), map(reworded, self.warnings))
 
 
 def _exported(paths: list[bytes], messages: list[bytes]) -> list[pathlib.Path]:
@@ -101,14 +111,15 @@ class FitResult(Result):
     checks: Record
     distances: Record | None
 
-    def samples(self, n: float = 10_000) -> NDArray[np.float64]:
+    def samples(self, n: float = 10_000, *, calibrated: bool = False) -> NDArray[np.float64]:
         """The first `n` samples of the fit, as --save-samples writes them.
 
         A row holds r_dip, r_peak and r_LP (NaN without a feature), and then a_0, a_1, ...
-        `n` may exceed the number that the fit drew.
+        r_LP is the midpoint of the first two; `calibrated` gives that of a calibrated fit's
+        `r_lp` instead. `n` may exceed the number that the fit drew.
         """
-        with reporting() as report:
-            return _core.draw_samples(self._saved, count_of("n", n), report)
+        with reporting() as report, python_wording():
+            return _core.draw_samples(self._saved, count_of("n", n), bool(calibrated), report)
 
     def curves(self, r: ArrayLike, n: float = 100, *, smeared: bool = False) -> NDArray[np.float64]:
         """The linear correlation ξ_L(r) of the first `n` samples, with shape (n, *r.shape).
@@ -123,22 +134,28 @@ class FitResult(Result):
         return curves.reshape(count, *separations.shape)
 
     def to_getdist(
-        self, root: Path, samples: float = _core.default_chain_samples
+        self, root: Path, samples: float = _core.default_chain_samples, *, force: bool = False
     ) -> list[pathlib.Path]:
         """Writes the chain `root`.txt and `root`.paramnames, and returns their paths.
 
-        It holds those among the first `samples` samples that have a feature.
+        It holds those among the first `samples` samples that have a feature. Only the files of an
+        earlier export are replaced, unless `force` is set; an input of the fit never is.
         """
-        count = count_of("samples", samples)
-        with reporting() as report:
-            return _exported(*_core.write_getdist(self._saved, encoded(root), count, report))
+        return _exported(*self._export(encoded(root), b"", count_of("samples", samples), force))
 
-    def to_cobaya(self, root: Path) -> list[pathlib.Path]:
+    def to_cobaya(self, root: Path, *, force: bool = False) -> list[pathlib.Path]:
         """Writes `root`_gaussian.yaml, `root`_tabulated.yaml and their data; returns the paths.
 
-        They are likelihoods of D_V/r_d, so the fit needs a `redshift`.
+        They are likelihoods of D_V/r_d, so the fit needs a `redshift`. A fit to multipoles gives
+        one Gaussian in D_M/r_d and D_H/r_d. `force` is as for `to_getdist`.
         """
-        return _exported(*_core.write_cobaya(self._saved, encoded(root)))
+        return _exported(*self._export(b"", encoded(root), 0, force))
+
+    def _export(
+        self, getdist: bytes, cobaya: bytes, samples: int, force: bool
+    ) -> tuple[list[bytes], list[bytes]]:
+        with reporting() as report, python_wording():
+            return _core.write_export(self._saved, getdist, cobaya, samples, bool(force), report)
 
     def _tables(self) -> list[_display.Table]:
         return _display.fit_tables(self)
@@ -156,7 +173,31 @@ class EnsembleResult(Result):
     coverage68: float | None
     coverage95: float | None
     uncertainty: Record
-    results: list[Record]
+
+    @functools.cached_property
+    def results(self) -> list[Record]:
+        """The fit of each mock."""
+        return [Record(mock) for mock in self._fields["results"]]
+
+    def __getitem__(self, key: str) -> Any:
+        return self.results if key == "results" else super().__getitem__(key)
+
+    def table(self) -> dict[str, NDArray[Any]]:
+        """Columns with a row for each mock, as `pandas.DataFrame` and Astropy's `Table` take them.
+
+        `r_lp` is the median, and `r_lp_lo68` and so on are its limits; NaN without a feature.
+        """
+        mocks = self._fields["results"]
+        columns: dict[str, NDArray[Any]] = {}
+        for key in mocks[0] if mocks else ():
+            values = [mock[key] for mock in mocks]
+            if any(isinstance(value, dict) for value in values) or key.startswith("r_"):
+                for level in ("median", "lo68", "hi68", "lo95", "hi95"):
+                    name = f"{key}_{level}".removesuffix("_median")
+                    columns[name] = np.array([value and value[level] for value in values], float)
+            else:
+                columns[key] = np.array(values, float if None in values else None)
+        return columns
 
     def _tables(self) -> list[_display.Table]:
         return _display.ensemble_tables(self)

@@ -81,7 +81,7 @@ def test_mocks_may_be_a_matrix_or_a_list_of_vectors():
 
 def test_a_masked_bin_is_not_fitted():
     xi = np.ma.array(XI, mask=S == 90)
-    with pytest.raises(ValueError, match="--drop-bad-bins"):
+    with pytest.raises(ValueError, match="drop_bad_bins=True"):
         linpoint.fit(S, xi, COV, **QUICK)
     assert 90 not in linpoint.fit(S, xi, COV, drop_bad_bins=True, **QUICK).data.s
 

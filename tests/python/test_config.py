@@ -2,10 +2,24 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import linpoint
+import numpy as np
 import pytest
-from support import COV, COV_FILE, FIT, QUICK, XI, XI_FILE, S, program, program_result, without
+from support import (
+    COV,
+    COV_FILE,
+    FIT,
+    QUICK,
+    TRACERS,
+    XI,
+    XI_FILE,
+    S,
+    program,
+    program_result,
+    without,
+)
 
 WORDS = ["--smearing", 8.3, "--range", "60:130", "--samples", 1000, "--skip-checks"]
 LINES = f"""# a comment
@@ -90,3 +104,89 @@ def test_the_file_is_not_overwritten(tmp_path):
     run = program("fit", "--config", tmp_path / "settings", "--json", tmp_path / "settings")
     assert run.returncode == 2
     assert (tmp_path / "settings").read_text() == LINES
+
+
+@pytest.fixture(scope="module")
+def mocks_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("mocks") / "mocks.txt"
+    noise = np.random.default_rng(1).multivariate_normal(XI, COV, 60)
+    np.savetxt(path, np.column_stack([S, noise.T]))
+    return str(path)
+
+
+RIVALS = [
+    ({"degrees": (3, 6)}, {"degree": 4}),
+    ({"degree": 4}, {"degrees": (3, 6)}),
+    ({"data_omega_m": 0.25}, {"data_cosmology": "qpm"}),
+    ({"omega_m": 0.35, "h": 0.6}, {"cosmology": "planck18"}),
+    ({"cov": COV_FILE, "mock_count": 500}, {"mocks": "MOCKS"}),
+    ({"mocks": "MOCKS"}, {"cov": COV_FILE}),
+    ({"mocks": "MOCKS", "covariance_correction": "percival"}, {"density": 3e-4, "volume": 6e9}),
+    ({"density": 3e-4, "volume": 6e9}, {"cov": COV_FILE}),
+    ({"average": True, "smearing_error": 1}, {"calibrate": True}),
+    ({"calibrate": True}, {"average": True}),
+    ({"range_ends": [115, 130]}, {"range": (65, 125)}),
+    ({"basis": "polynomial", "polynomial_correction": True}, {"basis": "laguerre"}),
+]
+
+
+@pytest.mark.parametrize(("saved", "given"), RIVALS, ids=lambda options: "+".join(options))
+def test_an_option_displaces_its_rivals(saved, given, mocks_file, tmp_path):
+    def resolved(options):
+        return {key: mocks_file if value == "MOCKS" else value for key, value in options.items()}
+
+    base = {"xi": XI_FILE, **TRACERS, **QUICK}
+    if not saved.keys() & {"cov", "mocks", "density"}:
+        base["cov"] = COV_FILE
+    linpoint.fit(**base, **resolved(saved)).save(tmp_path / "fit.json")
+    result = linpoint.fit(config=tmp_path / "fit.json", **resolved(given))
+    assert without(result, "run") == without(linpoint.fit(**base, **resolved(given)), "run")
+
+
+def test_an_ensemble_tests_a_saved_fit(mocks_file, tmp_path):
+    model = {"calibrate": True, "range": (60, 130), **TRACERS}
+    saved = tmp_path / "fit.json"
+
+    def assert_same(keywords, expected):
+        result = linpoint.ensemble(config=saved, **keywords)
+        assert without(result, "run") == without(linpoint.ensemble(**expected, **model), "run")
+
+    linpoint.fit(XI_FILE, mocks=mocks_file, xi_column=2, curves=True, samples=500, **model).save(
+        saved
+    )
+    assert_same({}, {"s": mocks_file})
+    linpoint.fit(XI_FILE, COV_FILE, samples=500, skip_checks=True, **model).save(saved)
+    assert_same({"s": mocks_file}, {"s": mocks_file, "cov": COV_FILE})
+    assert_same({"simulate": 5}, {"s": XI_FILE, "cov": COV_FILE, "simulate": 5})
+
+
+@pytest.mark.parametrize("name", ["z[0.5,0.75).txt", "xi – 1.txt", "[" * 70 + '"'])
+def test_any_file_name_survives(name, tmp_path):
+    xi = shutil.copy(XI_FILE, tmp_path / name)
+    lines = f"xi = '{xi}'\ncov = {COV_FILE}\n"
+    lines += "prior-growth\u00a0=\u00a0\u22120.5\nsmearing = 8\nsamples = 100"
+    (tmp_path / "settings").write_text(lines)
+    result = linpoint.fit(config=tmp_path / "settings")
+    assert (result.settings["xi"], result.settings["prior_growth"]) == (str(xi), -0.5)
+    result.save(tmp_path / "fit.json")
+    assert linpoint.load(tmp_path / "fit.json") == result
+
+
+@pytest.mark.parametrize("start", ["", '/* " */', '// "\n'])
+def test_deep_nesting_is_refused(start, tmp_path):
+    (tmp_path / "deep").write_text(start + '{"seed":' + "[" * 100_000 + "]" * 100_000 + "}")
+    with pytest.raises(ValueError, match="nests too many"):
+        linpoint.fit(config=tmp_path / "deep")
+
+
+def test_a_result_of_the_first_release_means_its_spectrum(monkeypatch):
+    monkeypatch.chdir(Path(__file__).parents[1] / "released/0.1.0")
+    old = linpoint.load("fit_built_in.json")
+    assert old.settings["transfer"] == "eisenstein-hu"
+    assert linpoint.fit(**old.settings).theory.r_lp == pytest.approx(old.theory.r_lp, rel=1e-10)
+    for keywords, spectrum in [
+        ({"transfer": "camb"}, "camb"),
+        ({"power_spectrum": "pk.txt"}, "table"),
+    ]:
+        assert linpoint.fit(config="fit_built_in.json", **keywords).theory.spectrum == spectrum
+    assert all("transfer" not in linpoint.load(f).settings for f in ("fit.json", "fit_table.json"))

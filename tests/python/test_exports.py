@@ -1,5 +1,9 @@
 """The exports, as the real GetDist and Cobaya read them."""
 
+import json
+import resource
+import shutil
+
 import getdist
 import linpoint
 import numpy as np
@@ -8,7 +12,7 @@ from cobaya.model import get_model
 from cobaya.theory import Theory
 from cobaya.yaml import yaml_load_file
 from scipy.stats import multivariate_normal
-from support import COV, QUICK, TRACERS, XI, S, program
+from support import COV, COV_FILE, QUICK, TRACERS, XI, XI_FILE, S, program
 
 LEVELS = {"lo95": 0.025, "lo68": 0.16, "median": 0.5, "hi68": 0.84, "hi95": 0.975}
 
@@ -54,6 +58,12 @@ def test_the_chain_of_a_calibrated_fit_is_calibrated(tmp_path):
     median = np.median(load_chain(tmp_path / "chain")["r_lp"])
     assert median == pytest.approx(result.r_lp.median, abs=0.01)
     assert median != pytest.approx(result.checks.uncalibrated.r_lp.median, abs=0.1)
+    plain, calibrated = (result.samples(result["samples"], calibrated=c) for c in (False, True))
+    assert np.nanmedian(calibrated[:, 2]) == pytest.approx(median)
+    np.testing.assert_allclose(plain[:, 2], plain[:, :2].mean(axis=1))
+    np.testing.assert_array_equal(np.delete(plain, 2, 1), np.delete(calibrated, 2, 1))
+    with pytest.raises(ValueError, match="repeat the fit with calibrate=True"):
+        linpoint.fit(S, XI, COV, **QUICK).samples(calibrated=True)
 
 
 @pytest.mark.parametrize(("first", "second"), [("run", "run_2"), ("run_2", "run")])
@@ -103,7 +113,6 @@ def test_cobayas_table_has_the_percentiles_of_the_fit(skewed, tmp_path):
     grid = ratio.median * np.linspace(0.7, 1.4, 1500)
     density = np.exp(log_likelihood(grid))
     cumulative = (np.cumsum(density) - density / 2) / density.sum()
-    # The table leaves out the farthest 0.1% of the samples at each end.
     found = {key: np.interp(ratio[key], grid, cumulative) for key in LEVELS}
     assert found == pytest.approx(LEVELS, abs=0.003)
     far = log_likelihood(ratio.median * np.array([0.2, 0.5, 2, 8]))
@@ -114,7 +123,7 @@ def test_cobayas_table_has_the_percentiles_of_the_fit(skewed, tmp_path):
 def test_the_program_writes_the_same_files(skewed, tmp_path):
     skewed.save(tmp_path / "fit.json")
     root = tmp_path / "cmass"
-    with pytest.warns(linpoint.LinpointWarning, match="built-in spectrum"):
+    with pytest.warns(linpoint.LinpointWarning, match="as a constraint"):
         paths = skewed.to_cobaya(root) + skewed.to_getdist(root, 500)
     expected = {str(path): path.read_text() for path in paths}
     for path in paths:
@@ -141,8 +150,146 @@ def test_what_cannot_be_exported_leaves_no_file(make, option, message, tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["result.json"]
 
 
-def test_a_chain_does_not_replace_the_measurement(tmp_path):
-    np.savetxt(tmp_path / "cmass.txt", np.column_stack([S, XI]))
-    with pytest.raises(ValueError, match=r"cmass\.txt"):
-        linpoint.fit(tmp_path / "cmass.txt", COV, **QUICK).to_getdist(tmp_path / "cmass")
-    assert np.loadtxt(tmp_path / "cmass.txt").shape == (30, 2)
+def test_cobayas_table_keeps_a_second_mode(tmp_path):
+    mock = linpoint.simulate(density=5e-4, volume=2e10, seed=2, transfer="eisenstein-hu")
+    ranges = {"range_starts": [60, 70], "range_ends": [115, 130], "degrees": (3, 4)}
+    fit = linpoint.fit(mock.s, mock.xi[0], mock.cov, skip_checks=True, **ranges, redshift=0)
+    fit.to_cobaya(tmp_path / "two")
+    ratio = fit.distances.d_v_over_r_d
+    sampled = ratio.median * fit.r_lp.median / fit.samples(2e5)[:, 2]
+    counts, edges = np.histogram(sampled[np.isfinite(sampled)], 40)
+    grid = np.linspace(edges[0], edges[-1], 40 * 25, endpoint=False) + np.diff(edges)[0] / 50
+    table = np.exp(likelihood_of(tmp_path / "two_tabulated.yaml")(grid)).reshape(40, -1).sum(axis=1)
+    filled = counts > 100
+    assert (abs(edges[:-1][filled] - ratio.median) > 6 * ratio.error).any()
+    # A count of 100 has a noise of 10%.
+    np.testing.assert_allclose(
+        (table / table.sum())[filled], counts[filled] / counts.sum(), rtol=0.3
+    )
+
+
+def test_getdist_reads_the_shortest_chain(tmp_path):
+    result = linpoint.fit(S, XI, COV, **QUICK)
+    with pytest.raises(ValueError, match="samples is 1"):
+        result.to_getdist(tmp_path / "chain", samples=1)
+    result.to_getdist(tmp_path / "chain", samples=2)
+    chain = load_chain(tmp_path / "chain")
+    assert (chain.numrows, chain.paramNames.parWithName("a0").label) == (2, "a_{0}")
+
+
+@pytest.mark.parametrize(
+    ("options", "usable"),
+    [
+        ({}, False),
+        ({"average": True}, False),
+        ({"degree": 10, "basis": "polynomial"}, False),
+        ({"degree": 10}, True),
+        ({"calibrate": True}, True),
+    ],
+)
+def test_warnings_are_repeated_on_screen_and_in_the_files(options, usable, tmp_path):
+    fit = linpoint.fit(S, XI, COV, samples=2000, skip_checks=True, **TRACERS, **options).as_dict()
+    fit["warnings"].append("it's a \"poor\nfit")
+    (tmp_path / "fit.json").write_text(json.dumps(fit))
+    words = ["--cobaya", "a", "--getdist", "a", "--samples", 100]
+    screen = program("export", "fit.json", *words, cwd=tmp_path).stderr
+    names = ["a.txt", "a_mean.txt", "a_table.txt", "a_gaussian.yaml", "a_tabulated.yaml"]
+    for text in [screen, *((tmp_path / name).read_text() for name in names)]:
+        assert "it's a \"poor" in text
+        assert ("do not use this estimate as a constraint" in text) != usable
+    median = fit["distances"]["d_v_over_r_d"]["median"]
+    assert likelihood_of(tmp_path / "a_gaussian.yaml")(median) == pytest.approx(0, abs=1e-7)
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.fixture
+def survey(tmp_path):
+    """A folder with a fit's result, and in data/ its inputs under the names of an export."""
+    (tmp_path / "data").mkdir()
+    shutil.copy(XI_FILE, tmp_path / "data/cmass.txt")
+    shutil.copy(COV_FILE, tmp_path / "data/cmass_cov.txt")
+    words = ["fit", "data/cmass.txt", "--cov", "data/cmass_cov.txt", "--redshift", 0.57]
+    words += ["--bias", 2.1, "--samples", 2000, "--skip-checks"]
+    program(*words, "--json", "r.json", cwd=tmp_path, check=True)
+    program(*words, "--json", "shard.json", "--shard", "1/1", cwd=tmp_path, check=True)
+    return tmp_path
+
+
+@pytest.mark.parametrize("change", ["none", "moved", "edited"])
+@pytest.mark.parametrize(
+    "words",
+    [
+        "export ../r.json --getdist cmass --force",
+        "export ../r.json --getdist new --cobaya cmass --force",
+        "merge ../shard.json --json cmass.txt",
+    ],
+)
+def test_an_input_is_known_by_its_hash_or_its_path(survey, words, change):
+    folder = (survey / "data").rename(survey / "moved") if change == "moved" else survey / "data"
+    if change == "edited":
+        for path in folder.iterdir():
+            path.write_text(path.read_text() + "# edited\n")
+    before = contents(survey)
+    run = program(*words.split(), cwd=folder)
+    assert (run.returncode, contents(survey)) == (2, before)
+    assert "would overwrite the input" in run.stderr
+
+
+def test_a_result_is_not_saved_over_its_input(survey):
+    with pytest.raises(ValueError, match="would overwrite the input"):
+        linpoint.load(survey / "r.json").save(survey / "data/cmass.txt")
+
+
+@pytest.mark.parametrize("name", ["a_cov.txt", "a_gaussian.yaml", "linpoint_bao.py", "a.txt"])
+def test_only_an_earlier_export_is_replaced(skewed, name, tmp_path):
+    def export(**keywords):
+        if name == "a.txt":
+            return skewed.to_getdist(tmp_path / "a", 100, **keywords)
+        return skewed.to_cobaya(tmp_path / "a", **keywords)
+
+    assert export() == export()
+    (tmp_path / name).write_text("1 2\n3 4\n")
+    before = contents(tmp_path)
+    with pytest.raises(ValueError, match=rf"{name}, which no export wrote.* force=True"):
+        export()
+    assert contents(tmp_path) == before
+    export(force=True)
+    assert (tmp_path / name).read_text() != "1 2\n3 4\n"
+
+
+def test_an_export_of_the_first_release_is_replaced(skewed, tmp_path):
+    starts = {
+        "a_mean.txt": "0.5700000000 13.7612345678 DV_over_rs\n",
+        "a_cov.txt": "2.5123456789e-02\n",
+        "a_gaussian.yaml": "# From linpoint 0.1.0. It assumes the fiducial r_LP/r_d = 0.931234.\n",
+        "a_table.txt": "# D_V/r_d likelihood\n",
+        "a.paramnames": "a0\ta_{0}\na1\ta_{1}\n",
+        "a.txt": "1 -20.5 0.003\n",
+    }
+    for name, text in starts.items():
+        (tmp_path / name).write_text(text)
+    skewed.to_cobaya(tmp_path / "a")
+    skewed.to_getdist(tmp_path / "a", 100)
+    assert all("Exported by linpoint" in (tmp_path / name).read_text() for name in starts)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "export r.json --getdist chain",
+        "plot r.json -o sheet.png",
+        "fit --config r.json --json again.json --plot sheet.png",
+        "fit --config r.json --json again.json --save-samples samples.npy",
+    ],
+)
+def test_a_size_limit_leaves_no_file(survey, words):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+    before = contents(survey)
+    run = program(*words.split(), cwd=survey, preexec_fn=limit)
+    assert (run.returncode, contents(survey)) == (1, before)
+    assert "File too large" in run.stderr

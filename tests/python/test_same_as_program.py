@@ -6,6 +6,7 @@ import re
 
 import linpoint
 import pytest
+from linpoint._wording import reworded
 from support import COV_FILE, EXAMPLES, FIT, SURVEY, XI_FILE, program, program_result, without
 
 TIDES = EXAMPLES / "tides"
@@ -84,7 +85,7 @@ def test_bad_input_raises_the_programs_message(name, value, word):
     run = program(*FIT, "--smearing", 8.3, "--" + name.replace("_", "-"), word)
     assert run.returncode == 2
     message = run.stderr.strip().removeprefix("linpoint: error: ")
-    with pytest.raises(ValueError, match=f"^{re.escape(message)}$"):
+    with pytest.raises(ValueError, match=f"^{re.escape(reworded(message))}$"):
         linpoint.fit(XI_FILE, COV_FILE, smearing=8.3, **{name: value})
 
 
@@ -96,7 +97,7 @@ def test_a_misspelt_keyword_is_a_type_error():
 def test_warnings_go_through_the_warnings_module_and_point_at_the_caller():
     with pytest.warns(linpoint.LinpointWarning) as caught:
         result = linpoint.fit(XI_FILE, diagonal_errors=True, smearing=8.3, samples=1000)
-    assert [str(warning.message) for warning in caught] == result.warnings
+    assert [str(warning.message) for warning in caught] == list(map(reworded, result.warnings))
     assert caught[0].filename == __file__
 
 

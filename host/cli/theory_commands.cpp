@@ -53,7 +53,10 @@ Command theory_command() {
       "Examples:\n"
       "  linpoint theory --redshift 0.57 --bias 2.1\n"
       "  linpoint theory --power-spectrum pk.txt --cosmology planck18 --redshift 0.7 --unit Mpc\n"
-      "  linpoint theory --redshift 0.57 --bias 2.1 --density 3e-4 --volume 3e9 --save-cov cov.txt",
+      "  linpoint theory --redshift 0.57 --bias 2.1 --density 3e-4 --volume 3e9 --save-cov "
+      "cov.txt\n"
+      "  linpoint theory --redshift 0.57 --bias 2.1 --multipoles 0,2 --distortion 1.05 --save-xi "
+      "xi.txt",
       arguments->options("Write the expected measurement there, without noise"), [arguments] {
         const TheoryResult result = compute_theory(arguments->settings);
         return arguments->deliver(result, result);

@@ -2,6 +2,7 @@
 
 #include "output/theory_report.hpp"
 
+#include "data/rows.hpp"
 #include "output/input_report.hpp"
 #include "support/refuse.hpp"
 #include "theory/theory_options.hpp"
@@ -31,6 +32,14 @@ void add_prediction(Json& json, const TheoryResult& result) {
       prediction.mean.covariance.empty() ? Json() : Json(prediction.mean.covariance);
   expected["smearing"] = factor * prediction.smearing;
   expected["r_lp"] = factor * result.options.prediction.dilation * result.theory.feature.r_lp;
+  if (const auto& space = prediction.redshift_space) {
+    expected["ell"] = prediction.mean.ell;
+    expected["beta"] = space->beta;
+    expected["smearing_perp"] = factor * space->smearing_perp;
+    expected["smearing_par"] = factor * space->smearing_par;
+    expected["alpha_perp"] = 1 / result.options.prediction.stretch_across();
+    expected["alpha_par"] = 1 / result.options.prediction.stretch_along();
+  }
 }
 
 template <class Result>
@@ -43,12 +52,50 @@ std::string finish_json(Json json, const Result& result, const Theory& theory) {
   return dump(json);
 }
 
+/// How many bins each multipole has.
+std::size_t bins_per_multipole(const Measurement& mean) {
+  return mean.s.size() / io::multipoles_in(mean).size();
+}
+
+/// "monopole", or "multipoles 0, 2".
+std::string statistic_name(const Measurement& mean) {
+  if (mean.ell.empty()) return "monopole";
+  return io::text("multipoles {}", fmt::join(io::multipoles_in(mean), ", "));
+}
+
+/// The model behind the multipoles, and the alphas that a fit of them should find.
+std::string describe_anisotropy(const TheoryResult& result, const RedshiftSpace& space) {
+  const PredictionOptions& options = result.options.prediction;
+  return io::text(
+      "beta {:.4g}, smearing {:.4g} across and {:.4g} along{}; true alpha_perp {:.4f}, alpha_par "
+      "{:.4f}",
+      space.beta, space.smearing_perp, space.smearing_par,
+      space.smoothing > 0 ? io::text(", reciso over {:g} Mpc/h", space.smoothing) : "",
+      1 / options.stretch_across(), 1 / options.stretch_along());
+}
+
+std::string describe_cosmology(const Cosmology& cosmology) {
+  std::string text =
+      io::text("omega_m {:g}, omega_b {:g}, h {:g}, n_s {:g}, sigma8 {:g}, neutrino mass {:g}",
+               cosmology.omega_m, cosmology.omega_b, cosmology.h, cosmology.n_s, cosmology.sigma8,
+               cosmology.neutrino_mass);
+  if (cosmology.n_eff != kStandardNeutrinos) text += io::text(", n_eff {:g}", cosmology.n_eff);
+  return text + describe_extensions(cosmology);
+}
+
 std::string survey_lines(const TheoryResult& result) {
   const PredictionOptions& options = result.options.prediction;
+  const Prediction& prediction = result.prediction;
   std::string text = io::text("{:<12} {} of {:g} from {:g} to {:g} Mpc/h\n", "bins",
-                              result.prediction.mean.s.size(), options.bin_width, options.range.lo,
-                              options.range.hi);
+                              bins_per_multipole(prediction.mean), options.bin_width,
+                              options.range.lo, options.range.hi);
   if (options.survey.given()) text += io::text("{:<12} {}\n", "survey", describe(options.survey));
+  text += io::text("{:<12} {}, with smearing {:.3f} and a true r_LP of {:.3f} Mpc/h\n",
+                   "expected xi", statistic_name(prediction.mean), prediction.smearing,
+                   options.dilation * result.theory.feature.r_lp);
+  if (prediction.redshift_space) {
+    text += io::text("{:<12} {}\n", "", describe_anisotropy(result, *prediction.redshift_space));
+  }
   return text;
 }
 
@@ -60,17 +107,30 @@ std::string file_heading(const std::string& contents, const TheoryResult& result
       "# Smearing {:.4f} Mpc/h; true linear point {:.4f} Mpc/h.\n",
       contents, describe_theory(result.theory), result.prediction.smearing,
       options.dilation * result.theory.feature.r_lp);
+  if (const auto& space = result.prediction.redshift_space) {
+    text += io::text("# Anisotropy: {}.\n", describe_anisotropy(result, *space));
+  }
   if (options.survey.given()) text += io::text("# Survey: {}.\n", describe(options.survey));
   return text;
 }
 
+/// A row for each bin, with the multipoles side by side.
 std::string measurement_rows(const Measurement& mean, std::span<const double> xi) {
-  std::string text = mean.error.empty() ? "# s xi\n" : "# s xi error\n";
-  for (std::size_t i = 0; i < xi.size(); ++i) {
-    text += io::text("{:.10g} {:.10g}", mean.s[i], xi[i]);
-    text += mean.error.empty() ? "\n" : io::text(" {:.10g}\n", mean.error[i]);
+  const bool with_errors = !mean.error.empty();
+  std::string text = "# s";
+  for (const int ell : io::multipoles_in(mean)) {
+    const std::string order = mean.ell.empty() ? "" : std::to_string(ell);
+    text += " xi" + order + (with_errors ? " error" + order : "");
   }
-  return text;
+  const std::size_t bins = bins_per_multipole(mean);
+  for (std::size_t bin = 0; bin < bins; ++bin) {
+    text += io::text("\n{:.10g}", mean.s[bin]);
+    for (std::size_t row = bin; row < xi.size(); row += bins) {
+      text += io::text(" {:.10g}", xi[row]);
+      if (with_errors) text += io::text(" {:.10g}", mean.error[row]);
+    }
+  }
+  return text + '\n';
 }
 
 }  // namespace
@@ -132,10 +192,9 @@ std::string summary_text(const TheoryResult& result) {
   const Theory& theory = result.theory;
   const Cosmology& cosmology = theory.cosmology;
   const double factor = unit_factor(result.options.unit, cosmology);
-  std::string text = io::text(
-      "{}{:<12} {}\n{:<12} omega_m {:g}, omega_b {:g}, h {:g}, n_s {:g}, sigma8 {:g}\n{}\n",
-      source_lines(theory.sources), "theory", describe_theory(theory), "", cosmology.omega_m,
-      cosmology.omega_b, cosmology.h, cosmology.n_s, cosmology.sigma8, survey_lines(result));
+  std::string text =
+      io::text("{}{:<12} {}\n{:<12} {}\n{}\n", source_lines(theory.sources), "theory",
+               describe_theory(theory), "", describe_cosmology(cosmology), survey_lines(result));
   const auto number = [&](const char* name, double value) {
     text += io::text("  {:<22} {:>9.4f}\n", name, value);
   };
@@ -147,6 +206,8 @@ std::string summary_text(const TheoryResult& result) {
   length("r_peak", theory.feature.r_peak);
   length("r_LP", theory.feature.r_lp);
   length("sound horizon r_d", theory.sound_horizon);
+  length("D_M", theory.background.d_m);
+  length("D_H", theory.background.d_h);
   length("D_V", theory.background.d_v);
   length("smearing", theory.smearing);
   if (!theory.real_space) length("  in real space", theory.matter.smearing());
@@ -163,28 +224,27 @@ std::string summary_text(const TheoryResult& result) {
 
 std::string summary_text(const SimulationResult& result) {
   const TheoryResult& expected = result.expected;
-  return io::text(
-      "{}{:<12} {}\n{}{:<12} {} of seed {}, with smearing {:.3f} and a true r_LP of {:.3f} Mpc/h\n",
-      source_lines(expected.theory.sources), "theory", describe_theory(expected.theory),
-      survey_lines(expected), "mocks", result.options.count, result.options.seed,
-      expected.prediction.smearing,
-      result.options.prediction.dilation * expected.theory.feature.r_lp);
+  return io::text("{}{:<12} {}\n{}{:<12} {} of seed {}\n", source_lines(expected.theory.sources),
+                  "theory", describe_theory(expected.theory), survey_lines(expected), "mocks",
+                  result.options.count, result.options.seed);
 }
 
 std::string table_text(const TheoryResult& result) {
   const Measurement& mean = result.prediction.mean;
-  return file_heading("the expected monopole, without noise", result) +
+  return file_heading(io::text("the expected {}, without noise", statistic_name(mean)), result) +
          measurement_rows(mean, mean.xi);
 }
 
 std::string table_text(const SimulationResult& result) {
   const Measurement& mean = result.expected.prediction.mean;
   const bool single = result.mocks.columns() == 1;
-  std::string text =
-      file_heading(io::text("{} from linpoint simulate, seed {}",
-                            single ? "a Gaussian mock" : "separations and then Gaussian mocks",
-                            result.options.seed),
-                   result.expected);
+  const std::string stack =
+      mean.ell.empty() ? "separations and then Gaussian mocks"
+                       : io::text("separations and then Gaussian mocks, in blocks for the {}",
+                                  statistic_name(mean));
+  std::string text = file_heading(io::text("{} from linpoint simulate, seed {}",
+                                           single ? "a Gaussian mock" : stack, result.options.seed),
+                                  result.expected);
   if (single) return text + measurement_rows(mean, result.mocks.values());
   for (std::size_t i = 0; i < mean.s.size(); ++i) {
     text += io::text("{:.10g} {:.10g}\n", mean.s[i], fmt::join(result.mocks.row(i), " "));
@@ -195,7 +255,11 @@ std::string table_text(const SimulationResult& result) {
 std::string covariance_text(const TheoryResult& result) {
   const Matrix& covariance = result.prediction.mean.covariance;
   if (covariance.empty()) io::refuse("--save-cov needs a survey; give --density and --volume");
-  std::string text = file_heading("the Gaussian covariance of the monopole", result);
+  const Measurement& mean = result.prediction.mean;
+  std::string text =
+      file_heading(io::text("the Gaussian covariance of the {}{}", statistic_name(mean),
+                            mean.ell.empty() ? "" : ", one after another"),
+                   result);
   for (std::size_t i = 0; i < covariance.rows(); ++i) {
     text += io::text("{:.12g}\n", fmt::join(covariance.row(i), " "));
   }

@@ -4,6 +4,7 @@ linpoint_sources(linpoint_theory
   eisenstein_hu.cpp
   emulator.cpp
   lcdm_shapes.cpp
+  multipoles.cpp
   power_columns.cpp
   power_table.cpp
   prediction.cpp
@@ -11,6 +12,7 @@ linpoint_sources(linpoint_theory
   spectrum.cpp
   transforms.cpp
   spline.cpp
+  survey.cpp
   table_checks.cpp
   theory.cpp
   theory_options.cpp)

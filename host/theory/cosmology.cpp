@@ -181,6 +181,15 @@ Cosmology make_cosmology(const CosmologyOptions& options) {
   return cosmology;
 }
 
+std::string describe_extensions(const Cosmology& cosmology) {
+  std::string text;
+  if (cosmology.omega_k != 0) text += fmt::format(", omega_k {:g}", cosmology.omega_k);
+  if (cosmology.w0 != -1 || cosmology.wa != 0) {
+    text += fmt::format(", w0 {:g}, wa {:g}", cosmology.w0, cosmology.wa);
+  }
+  return text;
+}
+
 Background background_at(const Cosmology& cosmology, double redshift) {
   const Expansion expansion(cosmology);
   const double u = 1 / std::sqrt(1 + redshift);

@@ -27,12 +27,7 @@ Cosmology data_cosmology(const FrameOptions& options) {
 
 /// The parameters on which distances in Mpc/h depend.
 std::string describe_expansion(const Cosmology& cosmology) {
-  std::string text = fmt::format("omega_m {:g}", cosmology.omega_m);
-  if (cosmology.omega_k != 0) text += fmt::format(", omega_k {:g}", cosmology.omega_k);
-  if (cosmology.w0 != -1 || cosmology.wa != 0) {
-    text += fmt::format(", w0 {:g}, wa {:g}", cosmology.w0, cosmology.wa);
-  }
-  return text;
+  return fmt::format("omega_m {:g}{}", cosmology.omega_m, describe_extensions(cosmology));
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "linpoint/spectrum.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <numbers>
@@ -7,6 +8,7 @@
 
 #include "support/algebra.hpp"
 #include "theory/largest_rise.hpp"
+#include "theory/survey.hpp"
 
 namespace linpoint {
 namespace {
@@ -114,10 +116,6 @@ class Descent {
   double rounding_ = 0;
 };
 
-double shell_volume(Interval bin) {
-  return 4 * kPi / 3 * (std::pow(bin.hi, 3) - std::pow(bin.lo, 3));
-}
-
 /// Fills `terms` with weight × the mean of j₀(kr) over a shell.
 void weigh_shell(Interval bin, std::span<const double> weights, std::span<double> terms) {
   const double scale = 4 * kPi / shell_volume(bin);
@@ -160,6 +158,17 @@ LinearSpectrum LinearSpectrum::scaled(double amplitude) const {
   result.sigma8_ *= amplitude;
   result.smearing_ *= amplitude;
   return result;
+}
+
+double LinearSpectrum::power(double k) const {
+  // Lagrange's cubic goes through the four nearest nodes.
+  const double place = k / kWavenumberStep - 1;
+  const double first =
+      std::clamp(std::floor(place) - 1, 0.0, static_cast<double>(kWavenumbers - 4));
+  const double t = place - first;
+  const auto p = std::span(power_).subspan(static_cast<std::size_t>(first), 4);
+  return (t - 1) * (t - 2) * (t * p[3] - (t - 3) * p[0]) / 6 +
+         t * (t - 3) * ((t - 2) * p[1] - (t - 1) * p[2]) / 2;
 }
 
 std::vector<double> LinearSpectrum::transform_weights(double smearing) const {

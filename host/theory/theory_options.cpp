@@ -1,5 +1,8 @@
 #include "theory/theory_options.hpp"
 
+#include "support/limits.hpp"
+#include "theory/redshift_space.hpp"
+
 namespace linpoint {
 namespace {
 
@@ -69,6 +72,12 @@ Options options_of(PredictionOptions& prediction) {
   append(options, "", options_of(prediction.survey));
   options.push_back({"--realisations", "N", &prediction.survey.realisations,
                      "Realisations of that volume that a measurement averages"});
+  append(options, "Redshift space",
+         {{"--multipoles", "L,...", &prediction.multipoles,
+           "0,2 or 0,2,4 (default: the monopole alone)"},
+          {"--distortion", "X", &prediction.distortion,
+           "Stretch multipoles X times more along the line of sight than across it"}});
+  append(options, "Redshift space", options_of(prediction.redshift_space));
   return options;
 }
 
@@ -94,7 +103,8 @@ Options options_of(SimulationOptions& simulation) {
   append(options, "Theory", options_of(simulation.theory));
   append(options, "Survey", options_of(simulation.prediction));
   append(options, "Mocks",
-         {{"--count", "N", &simulation.count, "How many; several are written as a stack"},
+         {limited({"--count", "N", &simulation.count, "How many; several are written as a stack"},
+                  {1, io::kMaxMocks}),
           {"--seed", "N", &simulation.seed, "Seed of the noise"}});
   return options;
 }

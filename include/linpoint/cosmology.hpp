@@ -66,6 +66,9 @@ Cosmology named_cosmology(CosmologyName name);
 /// Throws InputError for a parameter outside the range that the formulas cover.
 Cosmology make_cosmology(const CosmologyOptions& options);
 
+/// The curvature and dark energy that differ from flat ΛCDM, to end a list: ", omega_k 0.01".
+std::string describe_extensions(const Cosmology& cosmology);
+
 /// Growth and distances at one redshift. Radiation is left out, which lengthens the distances by
 /// about 2e-4 at redshift 2; the integration is good to 1e-8.
 struct Background {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "linpoint/measurement.hpp"
+#include "linpoint/redshift_space.hpp"
 #include "linpoint/theory.hpp"
 
 namespace linpoint {
@@ -17,15 +18,26 @@ struct PredictionOptions {
   std::optional<double> smearing;  ///< in place of the theory's
   double dilation = 1;             ///< λ: the mean is ξ(s/λ), whose linear point is λ r_LP
   SurveyOptions survey;
+
+  std::vector<int> multipoles = {};  ///< {0, 2} or {0, 2, 4}; empty for the monopole alone
+  RedshiftSpaceOptions redshift_space = {};
+  /// For multipoles: the stretch along the line of sight over that across it, at a fixed volume.
+  double distortion = 1;
+
+  /// The factors by which features are stretched. A fit finds α⊥ and α∥ to be their reciprocals.
+  double stretch_across() const;
+  double stretch_along() const;
 };
 
 /// The expected measurement.
 struct Prediction {
   /// `xi` is b_eff² ξ(s/λ), smeared and averaged over each bin; `s` is the bin's midpoint.
-  /// `covariance` and `error` are empty without a survey.
+  /// `covariance` and `error` are empty without a survey. Multipoles follow one another, and
+  /// `ell` labels their rows.
   Measurement mean;
   std::vector<double> xi_linear;  ///< of matter at `s`: no bias, smearing or dilation
-  double smearing = 0;            ///< the Σ in `mean`
+  double smearing = 0;            ///< the Σ in `mean`; for multipoles, its rms over directions
+  std::optional<RedshiftSpace> redshift_space = {};  ///< that of the multipoles, if there are any
 };
 
 /// Throws InputError.
@@ -73,7 +85,7 @@ struct SimulationOptions {
 struct SimulationResult {
   SimulationOptions options;
   TheoryResult expected;
-  Matrix mocks;  ///< a row a bin, a column a mock
+  Matrix mocks;  ///< a row for each of the expected ξ, a column a mock
   std::vector<std::string> warnings;
 };
 

@@ -29,6 +29,10 @@ class LinearSpectrum {
   /// The same with P multiplied by amplitude², as by growth or bias.
   LinearSpectrum scaled(double amplitude) const;
 
+  /// P(k), for k from 0.001 to 10. From 0.01 on, it is within 1e-4 of the function that was
+  /// sampled.
+  double power(double k) const;
+
   /// The rms contrast in spheres of 8 Mpc/h.
   double sigma8() const { return sigma8_; }
   /// Σ = (∫ P dk / 3π²)^½, the rms relative displacement of a distant pair along one axis.

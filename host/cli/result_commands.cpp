@@ -65,7 +65,7 @@ Command plot_command() {
           {result_option(arguments->result),
            {"-o,--output", "F", &arguments->output, "The figure, as .pdf, .png or .svg", "Output"},
            {"--panel", "NAME", &arguments->panel,
-            "Draw one panel alone, such as correlation, s2xi, r_lp or distances"}},
+            "Draw one panel alone, such as s2xi, r_lp, distance or contours"}},
           [arguments] { return run_plot(*arguments); },
           /*takes_config=*/false};
 }

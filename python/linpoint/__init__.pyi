@@ -84,7 +84,8 @@ def fit(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
+    | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -95,7 +96,10 @@ def fit(
     w0: float | None = ...,
     wa: float | None = ...,
     omega_k: float | None = ...,
-    data_cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
+    data_cosmology: Literal[
+        "boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"
+    ]
+    | None = ...,
     data_omega_m: float | None = ...,
     data_h: float | None = ...,
     unit: Literal["Mpc/h", "Mpc"] | None = ...,
@@ -182,7 +186,8 @@ def ensemble(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
+    | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -193,7 +198,10 @@ def ensemble(
     w0: float | None = ...,
     wa: float | None = ...,
     omega_k: float | None = ...,
-    data_cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
+    data_cosmology: Literal[
+        "boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"
+    ]
+    | None = ...,
     data_omega_m: float | None = ...,
     data_h: float | None = ...,
     unit: Literal["Mpc/h", "Mpc"] | None = ...,
@@ -267,7 +275,8 @@ def compare(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
+    | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -278,7 +287,10 @@ def compare(
     w0: float | None = ...,
     wa: float | None = ...,
     omega_k: float | None = ...,
-    data_cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
+    data_cosmology: Literal[
+        "boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"
+    ]
+    | None = ...,
     data_omega_m: float | None = ...,
     data_h: float | None = ...,
     density: float | None = ...,
@@ -307,7 +319,8 @@ def theory(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
+    | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -336,7 +349,8 @@ def simulate(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
+    | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,

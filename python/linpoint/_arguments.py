@@ -62,7 +62,9 @@ def _table(name: str, value: Any) -> NDArray[Any]:
     fields = getattr(getattr(value, "dtype", None), "names", None)
     if fields or isinstance(value, Mapping):
         return named_columns({str(key): value[key] for key in fields or value})
-    if name == "xi" and any(isinstance(key, str) for key in getattr(value, "columns", ())):
+    if name.startswith(("xi", "more_xi", "power_spectrum")) and any(
+        isinstance(key, str) for key in getattr(value, "columns", ())
+    ):
         return named_columns({str(key): value[key] for key in value.columns})
     if name == "power_spectrum" and isinstance(value, tuple | list) and len(value) in (2, 3):
         k, *redshifts, power = (floats(name, part).squeeze() for part in value)

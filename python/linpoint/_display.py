@@ -22,14 +22,48 @@ def _limits(name: str, summary: Summary | None) -> list[str]:
     return [name, str(summary), f"{summary.lo95:.5g} to {summary.hi95:.5g}"]
 
 
+_DISTANCES = {
+    "d_v_over_r_d": "D_V / r_d",
+    "d_m_over_r_d": "D_M / r_d",
+    "d_h_over_r_d": "D_H / r_d",
+    "alpha": "alpha",
+    "alpha_perp": "alpha_perp",
+    "alpha_par": "alpha_par",
+}
+
+
+def _distance_tables(fit: Record) -> list[Table]:
+    rows = [["", "median and 68% limits", "95% limits"]]
+    for suffix, source in (("", fit), (", lcdm", fit.checks.get("lcdm"))):
+        distances = (source and source.distances) or {}
+        rows += [
+            _limits(name + suffix, distances[key])
+            for key, name in _DISTANCES.items()
+            if distances.get(key)
+        ]
+    correlation = (fit.distances or {}).get("correlation")
+    caption = "Distances"
+    if correlation is not None:
+        caption += f"; D_M and D_H have a correlation of {correlation:.2f}"
+    return [Table(caption, rows)] if len(rows) > 1 else []
+
+
 def fit_tables(fit: Record) -> list[Table]:
     rows = [[fit.unit, "median and 68% limits", "95% limits"]]
     rows += [_limits(name, fit[name.lower()]) for name in ("r_dip", "r_peak", "r_LP")]
     for name, check in fit.checks.items():
-        degree = f", degree {check.degree}" if "degree" in check else ""
-        rows.append(_limits(f"r_LP, {name}{degree}", check.r_lp))
-    if fit.distances:
-        rows.append(_limits("D_V / r_d (no unit)", fit.distances.d_v_over_r_d))
+        if check is not None:
+            degree = f", degree {check.degree}" if check.get("degree") else ""
+            rows.append(_limits(f"r_LP, {name}{degree}", check.r_lp))
+    features = f"{fit.feature_fraction:.2%} of {fit['samples']:,} samples have a feature"
+    if fit.selected_degree is None:
+        caption = f"Linear point in the {fit.basis.name} basis, "
+        caption += f"with chi2 = {fit.models[0].chi2:.1f} in {fit.bins} bins; "
+        detection = fit.get("detection")
+        caption += (
+            f"the feature has log odds of {detection.log_odds:.1f}" if detection else features
+        )
+        return [Table(caption, rows), *_distance_tables(fit)]
     best = max(model.log_evidence for model in fit.models)
     models = [["degree", "ln evidence - best", "weight", "chi2", "AICc"]] + [
         [
@@ -45,21 +79,29 @@ def fit_tables(fit: Record) -> list[Table]:
     sampled = f"the average of {count} models" if count > 1 else f"degree {fit.selected_degree}"
     return [
         Table(
-            f"Linear point from {sampled}; "
-            f"{fit.feature_fraction:.2%} of {fit['samples']:,} samples have a feature",
+            f"Linear point from {sampled}{', calibrated' * ('calibration' in fit)}; {features}",
             rows,
         ),
+        *_distance_tables(fit),
         Table(f"Fits to {fit.bins} bins in the {fit.settings['basis']} basis", models),
     ]
 
 
-def ensemble_tables(ensemble: Record) -> list[Table]:
-    rows = [["", "value", "standard error"]] + [
-        [name, _number(ensemble[name], ".3f"), _number(error, ".3f")]
-        for name, error in ensemble.uncertainty.items()
+def _statistics(caption: str, of: Record, spec: str) -> Table:
+    rows = [
+        [name, _number(of[name], spec), _number(error, spec)]
+        for name, error in of.uncertainty.items()
     ]
+    return Table(caption, [["", "value", "standard error"], *rows])
+
+
+def ensemble_tables(ensemble: Record) -> list[Table]:
     caption = f"r_LP in {ensemble.unit}, from the {ensemble.detected} of {ensemble.mocks} mocks"
-    return [Table(f"{caption} that show the feature", rows)]
+    alphas = [key for key in ("alpha_perp", "alpha_par") if ensemble.get(key)]
+    return [
+        _statistics(f"{caption} that show the feature", ensemble, ".3f"),
+        *(_statistics(key, ensemble[key], ".4f") for key in alphas),
+    ]
 
 
 def ranking_tables(ranking: Record) -> list[Table]:

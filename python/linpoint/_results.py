@@ -102,7 +102,7 @@ class FitResult(Result):
 
     unit: str
     bins: int
-    selected_degree: int
+    selected_degree: int | None
     feature_fraction: float
     r_lp: Summary | None
     r_peak: Summary | None
@@ -229,12 +229,17 @@ class TheoryResult(Result):
     @property
     def s(self) -> NDArray[np.float64]:
         """The centres of the bins."""
-        return np.asarray(self.prediction.s)
+        s = np.asarray(self.prediction.s)
+        return s[self.prediction.ell == 0] if self.prediction.get("ell") is not None else s
 
     @property
     def xi(self) -> NDArray[np.float64]:
-        """From `theory` the expected ξ; from `simulate` a row for each mock."""
-        return np.asarray(self.mocks.T if "mocks" in self else self.prediction.xi)
+        """From `theory` the expected ξ; from `simulate` one for each mock, along the first axis.
+
+        The last axis is that of `s`. With multipoles, the one before it has a place for each.
+        """
+        xi = np.asarray(self.mocks.T if "mocks" in self else self.prediction.xi)
+        return xi.reshape(*xi.shape[:-1], -1, len(self.s)) if xi.shape[-1] > len(self.s) else xi
 
     @property
     def cov(self) -> NDArray[np.float64] | None:

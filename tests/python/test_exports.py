@@ -153,7 +153,7 @@ def test_what_cannot_be_exported_leaves_no_file(make, option, message, tmp_path)
 def test_cobayas_table_keeps_a_second_mode(tmp_path):
     mock = linpoint.simulate(density=5e-4, volume=2e10, seed=2, transfer="eisenstein-hu")
     ranges = {"range_starts": [60, 70], "range_ends": [115, 130], "degrees": (3, 4)}
-    fit = linpoint.fit(mock.s, mock.xi[0], mock.cov, skip_checks=True, **ranges, redshift=0)
+    fit = linpoint.fit(mock.s, mock.xi[0], mock.cov, skip_checks=True, **ranges, redshift=0.1)
     fit.to_cobaya(tmp_path / "two")
     ratio = fit.distances.d_v_over_r_d
     sampled = ratio.median * fit.r_lp.median / fit.samples(2e5)[:, 2]

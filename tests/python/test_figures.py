@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 from support import COV, COV_FILE, FIT, QUICK, SURVEY, TRACERS, XI, XI_FILE, S, program
 
 SHEETS = {
-    "fit": (lambda: linpoint.fit(S, XI, COV, samples=1e4, **TRACERS), 3),
-    "calibrated": (lambda: linpoint.fit(S, XI, COV, calibrate=True, **TRACERS, **QUICK), 2),
-    "average": (lambda: linpoint.fit(S, XI, COV, range_ends=[115, 120, 130], **QUICK), 4),
-    "no feature": (lambda: linpoint.fit(S, 1e-4 * (200 - S), 1e-6 * COV, **QUICK), 3),
+    "fit": (lambda: linpoint.fit(S, XI, COV, samples=1e4, **TRACERS), 5),
+    "calibrated": (lambda: linpoint.fit(S, XI, COV, calibrate=True, **TRACERS, **QUICK), 5),
+    "average": (lambda: linpoint.fit(S, XI, COV, range_ends=[115, 120, 130], **QUICK), 5),
+    "no feature": (lambda: linpoint.fit(S, 1e-4 * (200 - S), 1e-6 * COV, **QUICK), 4),
     "compare": (lambda: linpoint.compare(S, XI, COV, smearing=8.3), 2),
     "simulate": (lambda: linpoint.simulate(count=3, **SURVEY), 1),
     "ensemble": (lambda: linpoint.ensemble(simulate=40, samples=500, **SURVEY), 4),
@@ -78,6 +78,48 @@ def test_the_weights_over_degree_and_range_sum_to_one():
     ax, _ = panel_of(SHEETS["average"][0](), "weights")
     grid = ax.collections[0].get_array()
     assert (grid.size, grid.sum()) == (3 * 8, pytest.approx(1))
+
+
+def test_the_residuals_are_those_of_the_selected_model(result):
+    ax, _ = panel_of(result, "s2xi")
+    s, pulls = ax.child_axes[0].lines[-1].get_data()
+    rows = np.isin(S, s)
+    residual = pulls * result.data.error
+    chi2 = result.models[result.selected_degree - 3].chi2
+    # The mean of 20,000 sampled curves stands in for the model of a result that saved none.
+    assert residual @ np.linalg.solve(COV[np.ix_(rows, rows)], residual) == pytest.approx(chi2, rel=0.02)
+    assert f"{chi2:.1f} in 15 bins" in ax.get_legend().get_texts()[0].get_text()
+
+
+def test_the_distance_is_drawn_beside_its_fiducial_value(result):
+    ax, lines = panel_of(result, "distance")
+    density = next(patch.get_data() for patch in ax.patches if not patch.get_fill())
+    held = np.append(0, np.cumsum(density.values * np.diff(density.edges)))
+    ratio = result.distances.d_v_over_r_d
+    found = np.interp([ratio.lo68, ratio.median, ratio.hi68], density.edges, held)
+    assert found == pytest.approx([0.16, 0.5, 0.84], abs=0.01)
+    fiducial = result.theory.d_v / result.theory.r_d
+    assert lines[f"fiducial: {fiducial:.2f}"].get_xdata()[0] == fiducial
+
+
+def test_a_few_samples_with_a_feature_make_no_peak():
+    fit = linpoint.fit(S, 5e-5 * (130 - S), COV, **QUICK)
+    assert 0 < fit.feature_fraction < 0.5
+    ax, _ = panel_of(fit, "r_lp")
+    assert (len(ax.patches), ax.texts[0].get_text()) == (0, "The feature is not detected")
+
+
+def test_every_command_with_a_result_can_draw_it(tmp_path):
+    shard = [*FIT, "--smearing", 8.3, "--samples", 1e3, "--skip-checks", "--shard", "1/1"]
+    program(*shard, "--json", "shard.json", cwd=tmp_path, check=True)
+    simulation = [word for key, value in SURVEY.items() for word in (f"--{key}", value)]
+    for words in (
+        ["merge", "shard.json"],
+        ["compare", *FIT[1:], "--smearing", 8.3],
+        ["ensemble", "--simulate", 5, "--samples", 100, *simulation],
+    ):
+        program(*words, "--plot", f"{words[0]}.svg", cwd=tmp_path, check=True)
+        assert "<svg" in (tmp_path / f"{words[0]}.svg").read_text()
 
 
 def test_a_files_name_is_never_tex(tmp_path):

@@ -7,8 +7,9 @@ import shutil
 
 import linpoint
 import numpy as np
+import pandas
 import pytest
-from support import COV, COV_FILE, QUICK, XI, XI_FILE, S
+from support import COV, EXAMPLES, COV_FILE, QUICK, XI, XI_FILE, S
 
 MIXTURE = {"range_ends": [120, 130], "smearing_error": 1, "smearing_nodes": 2, "degrees": (3, 6)}
 IN_MPC = {"unit": "Mpc", "h": 0.7, "window": (70, 115), "precision": "double", "seed": 5}
@@ -118,3 +119,24 @@ def test_a_damaged_fit_is_not_sampled(result, key, value, tmp_path):
     (tmp_path / "fit.json").write_text(json.dumps(fit))
     with pytest.raises(ValueError, match=r"fit\.json is damaged"):
         linpoint.load(tmp_path / "fit.json").samples(1)
+
+
+def test_an_ensembles_rows_are_a_flat_table():
+    mocks = [XI, 1e-4 * (200 - S), 1.1 * XI]
+    ensemble = linpoint.ensemble(S, mocks, 1e-4 * COV, smearing=8.3, degree=3, samples=100)
+    frame = pandas.DataFrame(ensemble.table())
+    assert list(frame.detected) == [True, False, True]
+    assert np.isnan(frame.r_lp[1])
+    last = ensemble.results[2]
+    assert (frame.r_lp[2], frame.r_dip_hi95[2]) == (last.r_lp.median, last.r_dip.hi95)
+    # Building the list for each access would make a loop over the mocks quadratic.
+    assert ensemble.results is ensemble["results"]
+
+
+def test_cambs_own_arrays_are_a_spectrum():
+    k, power = np.loadtxt(EXAMPLES.parent / "tests/released/0.1.0/pk.txt", unpack=True)
+    expected = linpoint.theory(power_spectrum=np.column_stack([k, power])).r_lp
+    for spectrum in [(k, power[None]), (k, [0.5], power[None]), pandas.DataFrame({"P": power, "k": k})]:
+        assert linpoint.theory(power_spectrum=spectrum).r_lp == expected
+    with pytest.raises(ValueError, match="at one redshift"):
+        linpoint.theory(power_spectrum=(k, [0, 1], np.array([power, power])))

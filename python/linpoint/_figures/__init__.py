@@ -22,7 +22,7 @@ _SHEETS = {
     "linpoint.theory/1": theory.sheet,
     "linpoint.simulate/1": theory.sheet,
 }
-_PANEL_INCHES = (5.2, 3.7)
+_PANEL_INCHES = (5.4, 3.9)
 # Without a date, the same result gives the same file.
 _METADATA: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 

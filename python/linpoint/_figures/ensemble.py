@@ -1,4 +1,4 @@
-"""The figures of an ensemble. All but the last use the mocks in which the feature is detected."""
+"""The figures of an ensemble. All but `degrees` use the mocks in which the feature is detected."""
 
 import math
 from typing import Any
@@ -72,7 +72,8 @@ def coverage(ax: Axes, ensemble: Json) -> None:
 
 
 def r_lp(ax: Axes, ensemble: Json) -> None:
-    ax.set_xlabel(style.with_unit(r"median $r_\mathrm{LP}$", ensemble))
+    kind = "calibrated" if ensemble["settings"]["calibrate"] else "median"
+    ax.set_xlabel(style.with_unit(kind + r" $r_\mathrm{LP}$", ensemble))
     if ensemble["detected"] < 2:
         style.notice(ax, _TOO_FEW)
         return
@@ -88,6 +89,40 @@ def r_lp(ax: Axes, ensemble: Json) -> None:
     style.legend_above(ax, 2)
 
 
+def errors(ax: Axes, ensemble: Json) -> None:
+    """The quoted errors beside the scatter, which they should match."""
+    ax.set_xlabel(style.with_unit(r"quoted error of $r_\mathrm{LP}$", ensemble))
+    if ensemble["detected"] < 2:
+        style.notice(ax, _TOO_FEW)
+        return
+    widths = (_detected(ensemble, "hi68") - _detected(ensemble, "lo68")) / 2
+    scatter = ensemble["scatter"]
+    span = (0, 1.25 * max(np.quantile(widths, 0.98), scatter, 1e-3))
+    _histogram(ax, widths, span, f"median: {ensemble['median_error']:.2f}")
+    ax.axvline(scatter, color=RED, label=f"scatter: {scatter:.2f}")
+    style.legend_above(ax, 2)
+
+
+def alphas(ax: Axes, ensemble: Json) -> None:
+    """The mocks' medians of the dilations across and along the line of sight."""
+    symbols = {"alpha_perp": r"\alpha_\perp", "alpha_par": r"\alpha_\parallel"}
+    ax.set(xlabel=r"median $\alpha_\perp$", ylabel=r"median $\alpha_\parallel$")
+    if ensemble["detected"] < 2:
+        style.notice(ax, _TOO_FEW)
+        return
+    mocks = [mock for mock in ensemble["results"] if mock["detected"]][:5000]
+    points = [[mock[key]["median"] for mock in mocks] for key in symbols]
+    ax.plot(*points, ".", color=BLUE, ms=3, mew=0, alpha=0.6)
+    ax.plot(*(ensemble[key]["truth"] for key in symbols), "+", color="black", ms=12, label="truth")
+    for key, symbol in symbols.items():
+        of = ensemble[key]
+        label = f"${symbol}$: bias ${of['bias']:+.4f}$, error {of['median_error']:.4f}, "
+        ax.plot(
+            [], [], " ", label=label + f"coverage {of['coverage68']:.0%} and {of['coverage95']:.0%}"
+        )
+    style.legend_above(ax, 1)
+
+
 def degrees(ax: Axes, ensemble: Json) -> None:
     degree, share, error = (
         numbers([row[key] for row in ensemble["degrees"]])
@@ -101,8 +136,12 @@ def degrees(ax: Axes, ensemble: Json) -> None:
 
 def sheet(ensemble: Json) -> Sheet:
     counts = f"the feature is detected in {ensemble['detected']} of {ensemble['mocks']} mocks"
+    panels = [pulls, coverage, r_lp, errors]
+    panels += [degrees] if ensemble["degrees"] else []
+    panels += [alphas] if ensemble.get("alpha_perp") else []
+    last = "alphas" if alphas in panels else "degrees" if len(ensemble["degrees"]) > 1 else "errors"
     return Sheet(
         style.titled(ensemble, counts),
-        [["pulls", "coverage"], ["r_lp", "degrees"]],
-        {"pulls": pulls, "coverage": coverage, "r_lp": r_lp, "degrees": degrees},
+        [["pulls", "coverage"], ["r_lp", last]],
+        {panel.__name__: panel for panel in panels},
     )

@@ -1,23 +1,18 @@
 """The figures of a fit."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
 
-from . import style
-from .style import BLUE, GREEN, GREY, RED, Json, Sheet, numbers
+from . import estimates, style
+from .style import BLUE, GREY, RED, Json, Sheet, numbers
 
 XI_SCALE = 1e3
-_BASES = {"laguerre": "Laguerre", "polynomial": "polynomial"}
+_RESIDUALS = 0.24  # their strip's share of the height of a panel
 
 
-def _model_name(fit: Json) -> str:
-    basis = _BASES[fit["settings"]["basis"]]
-    if len(fit["components"]) > 1:
-        return f"{basis}, averaged"
-    calibrated = ", calibrated" if "uncalibrated" in fit["checks"] else ""
-    return f"{basis}, degree {fit['selected_degree']}{calibrated}"
+def _is_series(fit: Json) -> bool:
+    return fit["selected_degree"] is not None
 
 
 def evidence(ax: Axes, fit: Json) -> None:
@@ -41,24 +36,87 @@ def evidence(ax: Axes, fit: Json) -> None:
     style.legend_above(ax, 2)
 
 
-def _band(ax: Axes, r: list[float], band: Json, colour: str, line: str, label: str) -> None:
+def _band(ax: Axes, r: list[float], band: Json, scale: object, colour: str) -> None:
     for level, opacity in (("95", 0.12), ("68", 0.22)):
-        lo, hi = (XI_SCALE * numbers(band[end + level]) for end in ("lo", "hi"))
+        lo, hi = (numbers(band[end + level]) * np.asarray(scale) for end in ("lo", "hi"))
         ax.fill_between(r, lo, hi, color=colour, alpha=opacity, lw=0)
-    ax.plot(r, XI_SCALE * numbers(band["median"]), line, color=colour, label=label)
+
+
+def _chi2(fit: Json, order: int) -> float:
+    parts = fit.get("chi2_by_multipole") or fit["data"].get("chi2_by_multipole")
+    if parts:
+        return float(next(part["chi2"] for part in parts if part["ell"] == order))
+    selected = (model for model in fit["models"] if model["degree"] == fit["selected_degree"])
+    return float(next(selected)["chi2"])
+
+
+def s2xi(ax: Axes, fit: Json) -> None:
+    """Each multipole with its 68% and 95% bands. Below are the residuals of the best fit."""
+    data, curves = fit["data"], fit["curves"]
+    r = numbers(curves["r"])
+    s, xi, error = (numbers(data[key]) for key in ("s", "xi", "error"))
+    # Release 0.1.0 saved no model.
+    model = numbers(data["model"]) if "model" in data else np.interp(s, r, curves["xi"]["mean"])
+    below = ax.inset_axes((0, 0, 1, _RESIDUALS), sharex=ax, facecolor="white", zorder=5)
+    below.axhspan(-1, 1, color="0.92", lw=0)
+    below.axhline(0, color=GREY, lw=0.6)
+    multipoles = style.multipoles(data)
+    for order, rows, colour, marker in multipoles:
+        band = curves[f"xi_{order}" if order else "xi"]
+        _band(ax, curves["r"], band, r**2, colour)
+        ax.plot(r, r**2 * numbers(band["median"]), color=colour)
+        name = rf"$\ell = {order}$" if len(multipoles) > 1 else "data and fit"
+        label = rf"{name}: $\chi^2 = {_chi2(fit, order):.1f}$ in {rows.sum()} bins"
+        ink = colour if len(multipoles) > 1 else "black"
+        x = s[rows]
+        ax.errorbar(
+            x,
+            x**2 * xi[rows],
+            x**2 * error[rows],
+            fmt=marker,
+            color=ink,
+            ms=3.5,
+            lw=1,
+            zorder=3,
+            label=label,
+        )
+        below.plot(x, ((xi - model) / error)[rows], marker, color=ink, ms=3.5)
+    lo, hi = np.min(s**2 * (xi - error)), np.max(s**2 * (xi + error))
+    lo, hi = lo - 0.06 * (hi - lo), hi + 0.06 * (hi - lo)
+    ax.set_ylim(hi - (hi - lo) / (1 - _RESIDUALS), hi)
+    ax.set_yticks([tick for tick in ax.get_yticks() if lo < tick < hi])
+    reach = max(3, 1.2 * np.max(abs(xi - model) / error))
+    below.set(ylim=(-reach, reach), ylabel=r"$\Delta\xi/\sigma$")
+    below.locator_params(axis="y", nbins=4, symmetric=True, prune="both")
+    ax.margins(x=0.015)
+    below.tick_params(labelbottom=False)
+    ax.set_ylabel(style.s2xi_label(fit, len(multipoles) > 1), y=(1 + _RESIDUALS) / 2)
+    ax.set_xlabel(style.with_unit("separation $s$", fit))
+    style.legend_above(ax, 1 if len(multipoles) == 1 else 2)
 
 
 def correlation(ax: Axes, fit: Json) -> None:
-    """The data, the fitted ξ(s) and the reconstructed ξ_L(r), with 68% and 95% bands."""
+    """The monopole with its fit, the reconstructed ξ_L(r), and the dip, r_LP and the peak."""
     data, curves = fit["data"], fit["curves"]
     r = curves["r"]
-    xi, error = XI_SCALE * numbers(data["xi"]), XI_SCALE * numbers(data["error"])
-    ax.errorbar(data["s"], xi, error, fmt="o", color="black", ms=3.5, lw=1, zorder=3, label="data")
-    _band(ax, r, curves["xi"], BLUE, "-", r"fitted $\xi(s)$, 68% and 95%")
-    if fit["settings"]["basis"] == "laguerre":
-        _band(ax, r, curves["xi_linear"], RED, "--", r"reconstructed $\xi_\mathrm{L}(r)$")
+    s, xi, error = (
+        numbers(data[key])[style.multipoles(data)[0][1]] for key in ("s", "xi", "error")
+    )
+    xi, error = XI_SCALE * xi, XI_SCALE * error
+    ax.errorbar(s, xi, error, fmt="o", color="black", ms=3.5, lw=1, zorder=3, label="data")
+    _band(ax, r, curves["xi"], XI_SCALE, BLUE)
+    label = r"fitted $\xi(s)$, 68% and 95%"
+    ax.plot(r, XI_SCALE * numbers(curves["xi"]["median"]), color=BLUE, label=label)
+    if fit["settings"]["basis"] != "polynomial":
+        # A second filled band would mix with the first.
+        median, *ends = (
+            XI_SCALE * numbers(curves["xi_linear"][k]) for k in ("median", "lo68", "hi68")
+        )
+        ax.plot(r, median, "--", color=RED, label=r"reconstructed $\xi_\mathrm{L}(r)$, 68%")
+        ax.plot(r, np.transpose(ends), color=RED, lw=0.6)
     shown = [xi - error, xi + error]
-    if theory := fit["theory"]:
+    # Without a bias, the lcdm basis's theory gives only its ruler.
+    if (theory := fit["theory"]) and (_is_series(fit) or fit["settings"]["bias"]):
         tracer = "theory" if fit["settings"]["bias"] else "matter"
         for key, line, symbol in (
             ("xi", ":", r"\xi(s)"),
@@ -67,82 +125,34 @@ def correlation(ax: Axes, fit: Json) -> None:
             shown.append(XI_SCALE * numbers(theory["curves"][key]))
             label = f"{tracer} ${symbol}$"
             ax.plot(theory["curves"]["r"], shown[-1], line, color="0.2", lw=1.1, label=label)
-    if fit["r_lp"]:
-        ax.axvline(fit["r_lp"]["median"], color=GREY, lw=0.8, label=r"median $r_\mathrm{LP}$")
+    detected = not estimates.doubt(fit)
+    if detected:
+        # The midpoint belongs between the roots, which are never calibrated.
+        raw = fit["checks"].get("uncalibrated", fit)
+        marks = (("r_dip", "dip", 0.04), ("r_lp", "LP", 0.08), ("r_peak", "peak", 0.04))
+        for key, name, height in marks:
+            style.interval(ax, raw[key], height, GREY, transform=ax.get_xaxis_transform())
+            text = rf"$r_\mathrm{{{name}}}$" + (", raw" if raw is not fit and key == "r_lp" else "")
+            ax.text(
+                raw[key]["median"],
+                height + 0.025,
+                text,
+                transform=ax.get_xaxis_transform(),
+                ha="center",
+                va="bottom",
+                size=9,
+                clip_on=True,
+            )
 
     # The bands of a high degree flare at the ends, which must not set the scale.
     inner = slice(len(r) // 8, -(len(r) // 8))
     shown += [XI_SCALE * numbers(curves["xi_linear"][end][inner]) for end in ("lo68", "hi68")]
     lo, hi = min(map(np.nanmin, shown)), max(map(np.nanmax, shown))
-    ax.set_ylim(lo - 0.08 * (hi - lo), hi + 0.08 * (hi - lo))
+    ax.set_ylim(lo - (0.24 if detected else 0.08) * (hi - lo), hi + 0.08 * (hi - lo))
     margin = 0.015 * (r[-1] - r[0])
     ax.set_xlim(r[0] - margin, r[-1] + margin)
     ax.set(xlabel=style.with_unit("separation $s$ or $r$", fit), ylabel=r"$10^3\,\xi$")
     style.legend_above(ax, 2)
-
-
-def _estimates(fit: Json) -> list[tuple[str, Json, str, str]]:
-    """The name, the estimate, the colour and the line of each distribution that is not empty."""
-    estimates = [(_model_name(fit), fit, BLUE, "-")]
-    for key, colour, line in (("polynomial", RED, "--"), ("converged", GREEN, "-.")):
-        if check := fit["checks"].get(key):
-            name = f"{key}, degree {check['degree']}"
-            if name != estimates[0][0]:
-                estimates.append((name, check, colour, line))
-    return [estimate for estimate in estimates if estimate[1]["r_lp"]]
-
-
-def _density(estimate: Json) -> tuple[Any, Any]:
-    """The histogram, in bins that are wide enough to be smooth."""
-    counts = numbers(estimate["r_lp_histogram"]["counts"])
-    edges = numbers(estimate["r_lp_histogram"]["edges"])
-    total, summary = estimate["samples_with_feature"], estimate["r_lp"]
-    width = (summary["hi68"] - summary["lo68"]) * max(1.5 / total ** (1 / 3), 0.03)
-    starts = np.arange(0, len(counts), max(1, round(width / (edges[1] - edges[0]))))
-    edges = np.append(edges[starts], edges[-1])
-    return np.add.reduceat(counts, starts) / np.diff(edges) / total, edges
-
-
-def _value_label(name: str, estimate: Json) -> str:
-    median, lo, hi = (estimate["r_lp"][key] for key in ("median", "lo68", "hi68"))
-    share = estimate["feature_fraction"]
-    caveat = f" ({100 * share:.2g}% have a feature)" if share < 0.9 else ""
-    return f"{name}: ${median:.2f}^{{+{hi - median:.2f}}}_{{-{median - lo:.2f}}}${caveat}"
-
-
-def r_lp(ax: Axes, fit: Json) -> None:
-    """The distributions of r_LP. Under them are the medians, with 68% and 95% intervals."""
-    ax.set_xlabel(style.with_unit(r"$r_\mathrm{LP}$", fit))
-    estimates = _estimates(fit)
-    if not estimates:
-        style.notice(ax, "No sample has a dip followed by a peak")
-        return
-    if not fit["r_lp"]:
-        ax.plot([], [], " ", label=f"{_model_name(fit)}: no sample has a feature")
-    densities = [_density(estimate) for _, estimate, _, _ in estimates]
-    top = max(density.max() for density, _ in densities)
-    limits = []
-    for row, (name, estimate, colour, line) in enumerate(estimates):
-        density, edges = densities[row]
-        summary, y = estimate["r_lp"], -0.06 * top * (row + 1)
-        ax.stairs(density, edges, color=colour, ls=line, lw=1.3, label=_value_label(name, estimate))
-        for level, thickness in (("95", 1), ("68", 3.5)):
-            lo, hi = summary["lo" + level], summary["hi" + level]
-            ax.hlines(y, lo, hi, color=colour, lw=thickness)
-            if estimate is fit:
-                ax.stairs(density, edges.clip(lo, hi), color=colour, alpha=0.15, lw=0, fill=True)
-        ax.plot(summary["median"], y, "o", color=colour, mfc="white", ms=5)
-        limits += [summary["lo95"], summary["hi95"]]
-    if theory := fit["theory"]:
-        ax.axvline(theory["r_lp"], color="black", ls=":", label=f"theory: {theory['r_lp']:.2f}")
-        limits.append(theory["r_lp"])
-    margin = 0.12 * (max(limits) - min(limits)) + 0.01
-    ax.axhline(0, color=GREY, lw=0.6)
-    ax.set_xlim(min(limits) - margin, max(limits) + margin)
-    ax.set_ylim(-0.06 * top * (len(estimates) + 1), 1.06 * top)
-    ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= 1.06 * top])
-    ax.set_ylabel("density " + (r"[Mpc$^{-1}$]" if fit["unit"] == "Mpc" else r"[$h\,$Mpc$^{-1}$]"))
-    style.legend_above(ax, 1)
 
 
 def weights(ax: Axes, fit: Json) -> None:
@@ -160,7 +170,9 @@ def weights(ax: Axes, fit: Json) -> None:
         ax.bar(degrees, grid[0], color=BLUE)
         ax.set_ylabel(label)
     else:
-        mesh = ax.pcolormesh(degrees, range(len(ranges)), grid, cmap="Blues", vmin=0)
+        mesh = ax.pcolormesh(
+            degrees, range(len(ranges)), grid, cmap="Blues", norm=LogNorm(1e-4, 1, clip=True)
+        )
         ax.figure.colorbar(mesh, cax=ax.inset_axes((0, 1.03, 1, 0.04)), location="top", label=label)
         rows = range(0, len(ranges), -(-len(ranges) // 13))
         ax.set_yticks(rows, ["{:g}–{:g}".format(*ranges[row]) for row in rows])
@@ -170,13 +182,22 @@ def weights(ax: Axes, fit: Json) -> None:
 
 
 def sheet(fit: Json) -> Sheet:
-    layout = [["correlation", "r_lp"]]
-    if len(fit["components"]) > 1:
-        layout.append(["weights", "evidence"])
-    elif len(fit["models"]) > 1:
-        layout.append(["correlation", "evidence"])
-    return Sheet(
-        style.titled(fit, f"{_model_name(fit)}, {fit['bins']} bins"),
-        layout,
-        {"correlation": correlation, "r_lp": r_lp, "evidence": evidence, "weights": weights},
+    distances = fit["distances"] or {}
+    averaged = _is_series(fit) and len(fit["components"]) > 1
+    # Each panel with whether the result has it, and whether it is also on the sheet.
+    candidates = (
+        (s2xi, True, True),
+        (estimates.contours, distances.get("joint_histogram"), True),
+        (estimates.distance, distances, not distances.get("joint_histogram")),
+        (correlation, True, True),
+        (estimates.r_lp, True, True),
+        (estimates.calibration, "calibration" in fit, True),
+        (weights, _is_series(fit), averaged),
+        (evidence, _is_series(fit), len(fit["models"]) > 1),
     )
+    panels = {panel.__name__: panel for panel, possible, _ in candidates if possible}
+    shown = [panel.__name__ for panel, possible, wanted in candidates if possible and wanted]
+    if len(shown) % 2:
+        shown.sort(key=lambda name: name != "correlation")
+    title = style.titled(fit, f"{estimates.model_name(fit)}, {fit['bins']} bins")
+    return Sheet(title, style.two_columns(shown), dict(panels))

@@ -47,6 +47,12 @@ class Sheet(NamedTuple):
     panels: dict[str, Callable[[Axes, Json], None]]
 
 
+def two_columns(names: list[str]) -> list[list[str]]:
+    """A layout. Of an odd number of panels, the first is twice as tall."""
+    cells = [*names[:2], names[0], *names[2:]] if len(names) % 2 else names
+    return [cells[i : i + 2] for i in range(0, len(cells), 2)]
+
+
 def plain(text: str, most: int) -> str:
     """Text from a file, on one line of at most so many letters. Draw it with parse_math=False."""
     text = "".join(letter if letter.isprintable() else "?" for letter in text)
@@ -58,7 +64,11 @@ def titled(result: Json, description: str) -> str:
     files = (source["path"] for source in result["inputs"] if source["role"] in _DATA_ROLES)
     path = next(files, "-")
     if path == "-" or path.startswith("<"):
-        return description[0].upper() + description[1:]
+        return (
+            description
+            if description.startswith("lcdm")
+            else description[0].upper() + description[1:]
+        )
     return f"{plain(os.path.basename(path), 60)}: {description}"
 
 
@@ -68,6 +78,33 @@ def numbers(values: Sequence[float | None]) -> NDArray[np.float64]:
 
 def with_unit(symbol: str, result: Json) -> str:
     return symbol + (" [Mpc]" if result["unit"] == "Mpc" else r" [$h^{-1}\,$Mpc]")
+
+
+def s2xi_label(result: Json, multipoles: bool) -> str:
+    unit = r"[Mpc$^2$]" if result["unit"] == "Mpc" else r"[$h^{-2}\,$Mpc$^2$]"
+    return (r"$s^2\,\xi_\ell$ " if multipoles else r"$s^2\,\xi$ ") + unit
+
+
+def multipoles(data: Json) -> list[tuple[int, NDArray[np.bool_], str, str]]:
+    """The order, the rows, the colour and the marker of each multipole of a measurement."""
+    ell = np.array(data.get("ell") or [0] * len(data["s"]))
+    looks = zip(sorted(set(ell.tolist())), COLOURS, "os^", strict=False)
+    return [(order, ell == order, colour, marker) for order, colour, marker in looks]
+
+
+def with_limits(summary: Json) -> str:
+    """The median and its 68% offsets, to two digits of those, as mathematical text."""
+    median, lo, hi = summary["median"], summary["lo68"], summary["hi68"]
+    spec = ".2f" if hi - lo > 0.2 else ".3f" if hi - lo > 0.02 else ".4f"
+    return f"${median:{spec}}^{{+{hi - median:{spec}}}}_{{-{median - lo:{spec}}}}$"
+
+
+def interval(ax: Axes, summary: Json, y: float, colour: str, **keywords: Any) -> None:
+    """A median with its 68% and 95% intervals."""
+    for level, thickness in (("95", 1), ("68", 3.5)):
+        ends = [summary["lo" + level], summary["hi" + level]]
+        ax.plot(ends, [y, y], color=colour, lw=thickness, solid_capstyle="butt", **keywords)
+    ax.plot(summary["median"], y, "o", color=colour, mfc="white", ms=5, **keywords)
 
 
 def legend_above(ax: Axes, columns: int, parse_math: bool = True) -> None:

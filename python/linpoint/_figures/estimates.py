@@ -1,0 +1,200 @@
+"""The panels that show a fit's linear point and distances."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from . import style
+from .style import BLUE, GREEN, GREY, PURPLE, RED, Json, numbers
+
+_BASES = {"laguerre": "Laguerre", "polynomial": "polynomial"}
+_LEAST_LOG_ODDS = 3
+
+
+class _Estimate(NamedTuple):
+    name: str
+    source: Json  # a fit, or one of its checks
+    colour: str
+    line: str
+
+
+def model_name(fit: Json) -> str:
+    settings = fit["settings"]
+    if settings.get("basis_file"):
+        return "tabulated basis"
+    if settings["basis"] == "lcdm":
+        return "lcdm basis"
+    basis = _BASES[settings["basis"]]
+    if len(fit["components"]) > 1:
+        return f"{basis}, averaged"
+    calibrated = ", calibrated" if "calibration" in fit else ""
+    return f"{basis}, degree {fit['selected_degree']}{calibrated}"
+
+
+def doubt(estimate: Json) -> str:
+    """Why the feature does not count as detected; empty if it does."""
+    if not estimate["r_lp"]:
+        return "no sample has a feature"
+    if estimate["feature_fraction"] <= 0.5:
+        return f"only {100 * estimate['feature_fraction']:.2g}% of the samples have a feature"
+    odds = (estimate.get("detection") or {}).get("log_odds")
+    if odds is not None and odds < _LEAST_LOG_ODDS:
+        return f"not detected, log odds {odds:.1f}"
+    return ""
+
+
+def _estimates(fit: Json, checks: tuple[str, ...]) -> list[_Estimate]:
+    estimates = [_Estimate(model_name(fit), fit, BLUE, "-")]
+    looks = {"lcdm": (PURPLE, "-"), "polynomial": (RED, "--"), "converged": (GREEN, "-.")}
+    raw = ", raw" if "calibration" in fit else ""
+    for key in checks:
+        if check := fit["checks"].get(key):
+            name = "lcdm basis" if key == "lcdm" else f"{key}, degree {check['degree']}{raw}"
+            if name != estimates[0].name:
+                estimates.append(_Estimate(name, check, *looks[key]))
+    return estimates
+
+
+def _shares(estimate: Json) -> tuple[Any, Any]:
+    """The histogram of r_LP, in bins that are wide enough to be smooth."""
+    counts = numbers(estimate["r_lp_histogram"]["counts"])
+    edges = numbers(estimate["r_lp_histogram"]["edges"])
+    total, summary = estimate["samples_with_feature"], estimate["r_lp"]
+    width = (summary["hi68"] - summary["lo68"]) * max(1.5 / total ** (1 / 3), 0.03)
+    starts = np.arange(0, len(counts), max(1, round(width / (edges[1] - edges[0]))))
+    return np.add.reduceat(counts, starts) / total, np.append(edges[starts], edges[-1])
+
+
+def _distributions(ax: Axes, estimates: list[_Estimate], key: str, theory: float | None) -> None:
+    """Of r_LP, or of a distance that goes as its reciprocal. Under them are the intervals."""
+    limits: list[float] = []
+    summaries = []
+    top = 0.0
+    for name, source, colour, line in estimates:
+        # The few samples that have a feature by chance would make a confident peak.
+        if source["feature_fraction"] <= 0.5:
+            ax.plot([], [], " ", label=f"{name}: {doubt(source)}")
+            continue
+        summary, (shares, edges) = source["r_lp"], _shares(source)
+        if key != "r_lp":
+            summary = source["distances"][key]
+            shares, edges = shares[::-1], summary["median"] * source["r_lp"]["median"] / edges[::-1]
+        density = shares / np.diff(edges)
+        share = source["feature_fraction"]
+        caveat = doubt(source) or (f"{100 * share:.2g}% have a feature" if share < 0.9 else "")
+        label = f"{name}: {style.with_limits(summary)}" + (f" ({caveat})" if caveat else "")
+        ax.stairs(density, edges, color=colour, ls=line, lw=1.3, label=label)
+        if name == estimates[0].name:
+            for level in ("68", "95"):
+                inside = edges.clip(summary["lo" + level], summary["hi" + level])
+                ax.stairs(density, inside, color=colour, alpha=0.15, lw=0, fill=True)
+        summaries.append((summary, colour))
+        limits += [summary["lo95"], summary["hi95"]]
+        top = max(top, density.max())
+    if not summaries:
+        style.notice(ax, "The feature is not detected")
+        style.legend_above(ax, 1)
+        return
+    for row, (summary, colour) in enumerate(summaries, 1):
+        style.interval(ax, summary, -0.06 * top * row, colour)
+    if theory is not None:
+        word = "theory" if key == "r_lp" else "fiducial"
+        ax.axvline(theory, color="black", ls=":", label=f"{word}: {theory:.2f}")
+        limits.append(theory)
+    margin = 0.12 * (max(limits) - min(limits)) + 1e-4 * max(limits)
+    ax.axhline(0, color=GREY, lw=0.6)
+    ax.set_xlim(min(limits) - margin, max(limits) + margin)
+    ax.set_ylim(-0.06 * top * (len(summaries) + 1), 1.06 * top)
+    ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= 1.06 * top])
+    style.legend_above(ax, 1)
+
+
+def r_lp(ax: Axes, fit: Json) -> None:
+    ax.set_xlabel(style.with_unit(r"$r_\mathrm{LP}$", fit))
+    ax.set_ylabel("density " + (r"[Mpc$^{-1}$]" if fit["unit"] == "Mpc" else r"[$h\,$Mpc$^{-1}$]"))
+    estimates = _estimates(fit, ("lcdm", "polynomial", "converged"))
+    _distributions(ax, estimates, "r_lp", fit["theory"] and fit["theory"]["r_lp"])
+
+
+def distance(ax: Axes, fit: Json) -> None:
+    """D_V/r_d, or α if the fit has no redshift."""
+    theory = fit["theory"]
+    if fit["distances"].get("d_v_over_r_d"):
+        key, symbol, fiducial = "d_v_over_r_d", r"$D_V/r_\mathrm{d}$", theory["d_v"] / theory["r_d"]
+    else:
+        key, symbol, fiducial = "alpha", r"$\alpha$", 1
+    ax.set(xlabel=symbol, ylabel="density")
+    estimates = [e for e in _estimates(fit, ("lcdm",)) if (e.source["distances"] or {}).get(key)]
+    _distributions(ax, estimates, key, fiducial)
+
+
+def _smoothed(counts: Any, width: float, axis: int) -> Any:
+    """By a Gaussian whose width is in cells."""
+    cells = np.arange(counts.shape[axis])
+    kernel = np.exp(-0.5 * ((cells[:, None] - cells) / width) ** 2)
+    kernel /= kernel.sum(axis=0)
+    return kernel @ counts if axis == 0 else counts @ kernel.T
+
+
+def contours(ax: Axes, fit: Json) -> None:
+    """The regions of highest density that hold 68% and 95% of the two distances."""
+    distances, theory = fit["distances"], fit["theory"]
+    histogram = distances["joint_histogram"]
+    keys = ("alpha_perp", "alpha_par")
+    symbols, fiducial, summaries = (r"\alpha_\perp", r"\alpha_\parallel"), [1.0, 1.0], keys
+    if distances["d_m_over_r_d"]:
+        symbols = (r"D_M/r_\mathrm{d}", r"D_H/r_\mathrm{d}")
+        fiducial = [theory["d_m"] / theory["r_d"], theory["d_h"] / theory["r_d"]]
+        summaries = ("d_m_over_r_d", "d_h_over_r_d")
+
+    counts = np.array(histogram["counts"], float)
+    centres = []
+    for axis, key in enumerate(keys):
+        edges = numbers(histogram[key])
+        centres.append(fiducial[axis] * (edges[1:] + edges[:-1]) / 2)
+        # An eighth of the error steadies the contours, and widens them by under 1%.
+        error = (distances[key]["hi68"] - distances[key]["lo68"]) / 2
+        counts = _smoothed(counts, max(error / 8 / (edges[1] - edges[0]), 1e-3), axis)
+    ranked = np.sort(counts, axis=None)[::-1]
+    held = np.cumsum(ranked) / max(distances["samples"], ranked.sum())
+    reach = []
+    for share, opacity in ((0.95, 0.2), (0.68, 0.4)):
+        level = ranked[min(int(np.searchsorted(held, share)), len(ranked) - 1)]
+        ax.contourf(*centres, counts.T, [level, np.inf], colors=[BLUE], alpha=opacity)
+        ax.contour(*centres, counts.T, [level], colors=[BLUE], linewidths=1)
+        reach.append(np.nonzero(counts >= level))
+
+    medians = [distances[key]["median"] for key in summaries]
+    values = (
+        f"${s}$ = {style.with_limits(distances[k])}"
+        for s, k in zip(symbols, summaries, strict=True)
+    )
+    ax.plot(*medians, "o", color=BLUE, mfc="white", ms=5, label=", ".join(values))
+    caveat = f"; {doubt(fit)}" if doubt(fit) else ""
+    label = f"68% and 95%; correlation ${distances['correlation']:.2f}${caveat}"
+    ax.fill([], [], color=BLUE, alpha=0.4, lw=0, label=label)
+    ax.plot(*fiducial, "+", color="black", ms=9, label="fiducial")
+    for axis, set_limits in enumerate((ax.set_xlim, ax.set_ylim)):
+        shown = np.append(centres[axis][reach[0][axis]], fiducial[axis])
+        margin = 0.15 * np.ptp(shown) + 1e-4
+        set_limits(shown.min() - margin, shown.max() + margin)
+    ax.set(xlabel=f"${symbols[0]}$", ylabel=f"${symbols[1]}$")
+    style.legend_above(ax, 1)
+
+
+def calibration(ax: Axes, fit: Json) -> None:
+    """The r_LP that the series finds in the dilated theory, and what that makes of the estimate."""
+    saved = fit["calibration"]
+    true = saved["ruler"] * numbers(saved["dilation"])
+    ax.plot(true, true, "--", color=GREY, lw=1, label="no bias")
+    label = f"degree {fit['selected_degree']}: response {saved['response']:.2f}"
+    ax.plot(true, saved["r_lp"], color=BLUE, label=label)
+    if not doubt(fit):
+        summaries = fit["r_lp"], fit["checks"]["uncalibrated"]["r_lp"]
+        x, y = (summary["median"] for summary in summaries)
+        dx, dy = ([[s["median"] - s["lo68"]], [s["hi68"] - s["median"]]] for s in summaries)
+        ax.errorbar(x, y, dy, dx, fmt="o", color=RED, ms=5, lw=1.2, label="this fit, 68%")
+    ax.set_xlabel(style.with_unit(r"true or calibrated $r_\mathrm{LP}$", fit))
+    ax.set_ylabel(style.with_unit(r"$r_\mathrm{LP}$ of the series", fit))
+    style.legend_above(ax, 2)

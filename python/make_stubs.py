@@ -27,6 +27,9 @@ from ._record import Summary as Summary
 {results}
 
 __version__: str
+__all__ = [
+{names}
+]
 
 _Inputs: TypeAlias = Input | Iterable[Input] | Mapping[int, ArrayLike]
 """
@@ -64,7 +67,8 @@ def main() -> None:
     module = "linpoint._results"
     names = [name for name in linpoint.__all__ if getattr(linpoint, name).__module__ == module]
     results = "\n".join(f"from ._results import {name} as {name}" for name in names)
-    print(HEAD.format(results=results), *map(stub_of, COMMANDS), sep="\n")
+    public = "\n".join(f'    "{name}",' for name in linpoint.__all__)
+    print(HEAD.format(results=results, names=public), *map(stub_of, COMMANDS), sep="\n")
 
 
 if __name__ == "__main__":

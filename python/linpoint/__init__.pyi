@@ -19,6 +19,24 @@ from ._results import TheoryResult as TheoryResult
 from ._results import load as load
 
 __version__: str
+__all__ = [
+    "BackendError",
+    "EnsembleResult",
+    "FitResult",
+    "LinpointWarning",
+    "RankingResult",
+    "Record",
+    "Result",
+    "Summary",
+    "TheoryResult",
+    "compare",
+    "ensemble",
+    "evidence",
+    "fit",
+    "load",
+    "simulate",
+    "theory",
+]
 
 _Inputs: TypeAlias = Input | Iterable[Input] | Mapping[int, ArrayLike]
 
@@ -84,8 +102,7 @@ def fit(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
-    | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -96,10 +113,7 @@ def fit(
     w0: float | None = ...,
     wa: float | None = ...,
     omega_k: float | None = ...,
-    data_cosmology: Literal[
-        "boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"
-    ]
-    | None = ...,
+    data_cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
     data_omega_m: float | None = ...,
     data_h: float | None = ...,
     unit: Literal["Mpc/h", "Mpc"] | None = ...,
@@ -186,8 +200,7 @@ def ensemble(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
-    | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -198,10 +211,7 @@ def ensemble(
     w0: float | None = ...,
     wa: float | None = ...,
     omega_k: float | None = ...,
-    data_cosmology: Literal[
-        "boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"
-    ]
-    | None = ...,
+    data_cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
     data_omega_m: float | None = ...,
     data_h: float | None = ...,
     unit: Literal["Mpc/h", "Mpc"] | None = ...,
@@ -275,8 +285,7 @@ def compare(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
-    | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -287,10 +296,7 @@ def compare(
     w0: float | None = ...,
     wa: float | None = ...,
     omega_k: float | None = ...,
-    data_cosmology: Literal[
-        "boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"
-    ]
-    | None = ...,
+    data_cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
     data_omega_m: float | None = ...,
     data_h: float | None = ...,
     density: float | None = ...,
@@ -319,8 +325,7 @@ def theory(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
-    | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -338,6 +343,13 @@ def theory(
     density: float | None = ...,
     volume: float | None = ...,
     realisations: float | None = ...,
+    multipoles: ArrayLike | None = ...,
+    distortion: float | None = ...,
+    reconstruction: Literal["none", "recsym", "reciso"] | None = ...,
+    reconstruction_smoothing: float | None = ...,
+    smearing_perp: float | None = ...,
+    smearing_par: float | None = ...,
+    beta: float | None = ...,
     unit: Literal["Mpc/h", "Mpc"] | None = ...,
 ) -> TheoryResult: ...
 def simulate(
@@ -349,8 +361,7 @@ def simulate(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
-    | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -368,6 +379,13 @@ def simulate(
     density: float | None = ...,
     volume: float | None = ...,
     realisations: float | None = ...,
+    multipoles: ArrayLike | None = ...,
+    distortion: float | None = ...,
+    reconstruction: Literal["none", "recsym", "reciso"] | None = ...,
+    reconstruction_smoothing: float | None = ...,
+    smearing_perp: float | None = ...,
+    smearing_par: float | None = ...,
+    beta: float | None = ...,
     count: float | None = ...,
     seed: float | None = ...,
 ) -> TheoryResult: ...

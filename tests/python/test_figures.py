@@ -29,15 +29,18 @@ def result():
     return SHEETS["fit"][0]()
 
 
-@pytest.mark.parametrize(("make", "panels"), SHEETS.values(), ids=SHEETS)
-def test_the_parts_of_a_sheet_are_apart_and_on_the_page(make, panels):
-    figure = make().plot()
+def assert_tidy(figure, panels):
     figure.draw_without_rendering()
     assert len(figure.axes) == panels
     assert all(ax.get_xlabel() for ax in figure.axes)
     boxes = [part.get_tightbbox() for part in figure.axes + figure.texts]
     assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
     assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
+
+
+@pytest.mark.parametrize(("make", "panels"), SHEETS.values(), ids=SHEETS)
+def test_the_parts_of_a_sheet_are_apart_and_on_the_page(make, panels):
+    assert_tidy(make().plot(), panels)
 
 
 def panel_of(result, name):
@@ -87,8 +90,10 @@ def test_the_residuals_are_those_of_the_selected_model(result):
     residual = pulls * result.data.error
     chi2 = result.models[result.selected_degree - 3].chi2
     # The mean of 20,000 sampled curves stands in for the model of a result that saved none.
-    assert residual @ np.linalg.solve(COV[np.ix_(rows, rows)], residual) == pytest.approx(chi2, rel=0.02)
-    assert f"{chi2:.1f} in 15 bins" in ax.get_legend().get_texts()[0].get_text()
+    assert residual @ np.linalg.solve(COV[np.ix_(rows, rows)], residual) == pytest.approx(
+        chi2, rel=0.02
+    )
+    assert f"{chi2:.1f}$ in 15 bins" in ax.get_legend().get_texts()[0].get_text()
 
 
 def test_the_distance_is_drawn_beside_its_fiducial_value(result):

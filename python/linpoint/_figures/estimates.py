@@ -175,10 +175,10 @@ def contours(ax: Axes, fit: Json) -> None:
     label = f"68% and 95%; correlation ${distances['correlation']:.2f}${caveat}"
     ax.fill([], [], color=BLUE, alpha=0.4, lw=0, label=label)
     ax.plot(*fiducial, "+", color="black", ms=9, label="fiducial")
-    for axis, set_limits in enumerate((ax.set_xlim, ax.set_ylim)):
+    for axis, name in enumerate(("xlim", "ylim")):
         shown = np.append(centres[axis][reach[0][axis]], fiducial[axis])
         margin = 0.15 * np.ptp(shown) + 1e-4
-        set_limits(shown.min() - margin, shown.max() + margin)
+        ax.set(**{name: (shown.min() - margin, shown.max() + margin)})
     ax.set(xlabel=f"${symbols[0]}$", ylabel=f"${symbols[1]}$")
     style.legend_above(ax, 1)
 

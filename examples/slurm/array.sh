@@ -1,7 +1,9 @@
 #!/usr/bin/env bash
 # A job array, which needs no MPI: a shard for each task, and a merge once all have succeeded.
-#   id=$(sbatch --parsable array.sh ensemble mocks.txt --smearing 8.05 --truth 93.77)
-#   sbatch --dependency="afterok:$id" --wrap "linpoint merge shard_${id}_*.json --json result.json"
+#   id=$(sbatch --parsable -J run1 array.sh ensemble mocks.txt --smearing 8.05 --truth 93.77)
+#   sbatch --dependency="afterok:$id" --wrap "linpoint merge run1/shard_*.json --json result.json"
+# The files go into a folder with the job's name, so give each job its own. To resume tasks that
+# failed, submit the same command with their numbers, as in --array=17,40.
 #SBATCH --job-name=linpoint
 #SBATCH --array=1-100
 #SBATCH --gpus=1
@@ -10,6 +12,13 @@
 #SBATCH --requeue
 set -euo pipefail
 
-name=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
-exec linpoint "$@" --shard "$SLURM_ARRAY_TASK_ID/$SLURM_ARRAY_TASK_COUNT" \
-  --checkpoint "checkpoint_$name.json" --json "shard_$name.json"
+folder=$SLURM_JOB_NAME
+task=$SLURM_ARRAY_TASK_ID
+mkdir -p "$folder"
+# The first submission sets the number of shards, because a later one counts only its own tasks.
+if [[ ! -e $folder/count ]]; then
+  echo "$SLURM_ARRAY_TASK_COUNT" >"$folder/count_$task"
+  mv "$folder/count_$task" "$folder/count"
+fi
+exec linpoint "$@" --shard "$task/$(<"$folder/count")" \
+  --checkpoint "$folder/checkpoint_$task.json" --json "$folder/shard_$task.json"

@@ -1,6 +1,8 @@
 #!/usr/bin/env bash
-# One process on all the GPUs of a node. If the job is pre-empted, it resumes when it is requeued.
-#   sbatch gpu_node.sh fit xi.txt --cov cov.txt --smearing 8.3 --samples 1e13
+# One process on all the GPUs of a node.
+#   sbatch -J run1 gpu_node.sh fit xi.txt --cov cov.txt --smearing 8.3 --samples 1e13
+# The files go into a folder with the job's name, so give each job its own. A job resumes when it
+# is requeued, or submitted again under that name.
 #SBATCH --job-name=linpoint
 #SBATCH --nodes=1
 #SBATCH --gpus-per-node=4
@@ -9,4 +11,6 @@
 #SBATCH --requeue
 set -euo pipefail
 
-exec linpoint "$@" --checkpoint "checkpoint_$SLURM_JOB_ID.json" --json "result_$SLURM_JOB_ID.json"
+mkdir -p "$SLURM_JOB_NAME"
+exec linpoint "$@" \
+  --checkpoint "$SLURM_JOB_NAME/checkpoint.json" --json "$SLURM_JOB_NAME/result.json"

@@ -1,6 +1,8 @@
 #!/usr/bin/env bash
 # Several nodes through MPI, with a rank for each GPU.
-#   sbatch nodes.sh ensemble --simulate 1e6 --redshift 0.8 --bias 2 --density 5e-4 --volume 2e10
+#   sbatch -J run1 nodes.sh ensemble --simulate 1e6 --redshift 0.8 --bias 2 --density 5e-4 --volume 2e10
+# The files go into a folder with the job's name, so give each job its own. A job resumes when it
+# is requeued, or submitted again under that name.
 #SBATCH --job-name=linpoint
 #SBATCH --nodes=8
 #SBATCH --gpus-per-node=4
@@ -10,6 +12,7 @@
 #SBATCH --requeue
 set -euo pipefail
 
+mkdir -p "$SLURM_JOB_NAME"
 # Without --mpi, the tasks would not know of each other. 'srun --mpi=list' shows what your site has.
 exec srun --mpi=pmix --cpus-per-task="$SLURM_CPUS_PER_TASK" linpoint "$@" \
-  --checkpoint "checkpoint_$SLURM_JOB_ID.json" --json "result_$SLURM_JOB_ID.json"
+  --checkpoint "$SLURM_JOB_NAME/checkpoint.json" --json "$SLURM_JOB_NAME/result.json"

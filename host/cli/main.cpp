@@ -5,6 +5,7 @@
 #include "cli/command.hpp"
 #include "cli/commands.hpp"
 #include "cli/progress.hpp"
+#include "farm/launch.hpp"
 #include "linpoint/error.hpp"
 #include "linpoint/farm.hpp"
 
@@ -24,6 +25,8 @@ int run_command(int argc, char** argv) {
     std::string line(name);
     for (int i = 2; i < argc; ++i) line.append(" ").append(argv[i]);
     session.emplace(line);
+  } else if (!name.empty() && !name.starts_with('-') && name != "selftest") {
+    warn_if_repeated(std::string(name));
   }
   if (!session || session->leads()) return cli::dispatch(cli::commands(), argc, argv);
   cli::Progress signals;

@@ -6,13 +6,30 @@
 #include <atomic>
 #include <csignal>
 #include <cstdio>
+#include <ctime>
 
 namespace linpoint::cli {
 namespace {
 
 using namespace std::chrono_literals;
 
-std::atomic<bool> stop_requested = false;
+/// The time of the first signal on the monotonic clock, in nanoseconds; 0 until one comes.
+std::atomic<std::int64_t> first_signal_time = 0;
+
+bool stop_requested() { return first_signal_time != 0; }
+
+/// `timeout`, srun and mpirun may signal a process and then its group. Signals within a second of
+/// the first are therefore taken for the same request.
+void on_stop_signal(int number) {
+  constexpr std::int64_t kSecond = 1'000'000'000;
+  timespec time{};
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  const std::int64_t now = time.tv_sec * kSecond + time.tv_nsec;
+  std::int64_t first = 0;
+  if (first_signal_time.compare_exchange_strong(first, now) || now - first < kSecond) return;
+  std::signal(number, SIG_DFL);
+  std::raise(number);
+}
 
 /// Leaves alone a signal that is ignored, as SIGINT is in a shell's background job.
 void handle_stop_signals(void (*handler)(int)) {
@@ -21,7 +38,7 @@ void handle_stop_signals(void (*handler)(int)) {
     sigaction(number, nullptr, &action);
     if (action.sa_handler == SIG_IGN) continue;
     action.sa_handler = handler;
-    action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
+    action.sa_flags = SA_RESTART;
     sigaction(number, &action, nullptr);
   }
 }
@@ -35,16 +52,16 @@ std::string duration_text(double seconds) {
 }  // namespace
 
 Progress::Progress() : terminal_(isatty(STDERR_FILENO) != 0), next_drawing_(Clock::now() + 500ms) {
-  handle_stop_signals([](int) { stop_requested = true; });
+  handle_stop_signals(on_stop_signal);
 }
 
 Progress::~Progress() {
   clear();
-  handle_stop_signals(SIG_DFL);
+  if (!stop_requested()) handle_stop_signals(SIG_DFL);
 }
 
 bool Progress::operator()(std::uint64_t done, std::uint64_t total) {
-  if (!terminal_) return !stop_requested;
+  if (!terminal_) return !stop_requested();
   const Clock::time_point now = Clock::now();
   if (done < done_) pass_start_ = now;
   done_ = done;
@@ -59,7 +76,12 @@ bool Progress::operator()(std::uint64_t done, std::uint64_t total) {
     shown_ = true;
     next_drawing_ = now + 100ms;
   }
-  return !stop_requested;
+  return !stop_requested();
+}
+
+void Progress::note(const std::string& message) {
+  clear();
+  std::fprintf(stderr, "linpoint: %s\n", message.c_str());
 }
 
 void Progress::clear() {

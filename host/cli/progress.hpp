@@ -2,11 +2,13 @@
 
 #include <chrono>
 #include <cstdint>
+#include <functional>
+#include <string>
 
 namespace linpoint::cli {
 
-/// While it lives, SIGINT and SIGTERM ask the run to stop, so that it can tidy up; a second signal
-/// ends the process at once. Long runs get a bar if standard error is a terminal.
+/// While it lives, SIGINT and SIGTERM ask the run to stop, so that it can tidy up. Another signal
+/// a second or more later ends the process. Long runs get a bar if standard error is a terminal.
 class Progress {
  public:
   Progress();
@@ -16,6 +18,8 @@ class Progress {
 
   /// For RunOptions::progress.
   bool operator()(std::uint64_t done, std::uint64_t total);
+  /// Prints a line on standard error, for CheckpointOptions::notify.
+  void note(const std::string& message);
   /// Wipes the bar off the terminal.
   void clear();
 

@@ -4,6 +4,7 @@ linpoint_sources(linpoint_farm
   farm_options.cpp
   job_json.cpp
   jobs.cpp
+  launch.cpp
   merge.cpp
   mpi_session.cpp
   sealed_file.cpp

@@ -45,7 +45,7 @@ void Farm::resume() {
       io::refuse("the checkpoint {} is of {}, and this is {}; give each its own file", path, part,
                  shard_name());
     }
-    // Those of a merge come first, and are complete.
+    // The pass that a merge took from its shards comes first, and is complete.
     const std::vector<Pass> passes = json.at("passes");
     for (std::size_t i = passes_.size(); i < passes.size(); ++i) passes_.push_back(passes[i]);
   });
@@ -60,10 +60,20 @@ void Farm::save() {
   saved_ = Clock::now();
 }
 
+void Farm::notify(const std::string& message) const {
+  if (order_.checkpoint.notify) order_.checkpoint.notify(message);
+}
+
+/// The first pass holds the samples or mocks that were asked for. Later passes are mostly checks.
+std::string Farm::done_text() const {
+  return io::text("with {} of {} done", passes_.front().result.items(), first_pass_items_);
+}
+
 WorkResult& Farm::next_pass(const Work& work, IndexRange indices) {
   const std::size_t number = next_++;
   const std::string fingerprint = work.fingerprint();
   const bool merged = order_.merged && number == 0;
+  if (number == 0) first_pass_items_ = indices.count;
   if (number == passes_.size()) {
     passes_.push_back({fingerprint, {}});
     // No check or calibration takes more.
@@ -77,9 +87,9 @@ WorkResult& Farm::next_pass(const Work& work, IndexRange indices) {
         "this build or machine does not fit and sample like the one that wrote {}; use the same "
         "build of linpoint and of the C library, or run the job again",
         merged ? "the shards" : "the checkpoint " + order_.checkpoint.path);
-  } else if (number == 0 && !merged) {
-    add_notice(info_, io::text("Resumed from {}, with {} of {} done.", order_.checkpoint.path,
-                               passes_[0].result.items(), indices.count));
+  } else if (number == (order_.merged ? 1 : 0)) {
+    notify(io::text("resuming from {}, {}", order_.checkpoint.path, done_text()));
+    add_notice(info_, io::text("Resumed from {}, {}.", order_.checkpoint.path, done_text()));
   }
   return passes_[number].result;
 }
@@ -126,7 +136,10 @@ WorkResult& Farm::complete(const Work& work, IndexRange whole, const Advance& ad
     try {
       run_rounds(work, indices, result, scaled_advance);
     } catch (const Error&) {
+      if (order_.checkpoint.path.empty()) throw;
       save();
+      notify(io::text("the checkpoint {} was saved, {}; run the same job again to resume",
+                      order_.checkpoint.path, done_text()));
       throw;
     }
     save();

@@ -6,12 +6,12 @@
 
 namespace linpoint {
 
-/// What a farm is to do, beside its work.
+/// The checkpoint of a job, and the part of the job that a farm is to do.
 struct FarmOrder {
   CheckpointOptions checkpoint;
   std::optional<ShardNumber> shard = {};
   std::optional<Pass> merged = {};  ///< the job's first pass, from its shards
-  std::string hash = {};            ///< of the job; a checkpoint needs it
+  std::string hash = {};            ///< the job's hash, which a checkpoint records
 };
 
 /// Thrown out of a fit once a shard has its part of the first pass: the rest is for the merge.
@@ -47,6 +47,8 @@ class Farm final : public Backend {
 
   void resume();
   void save();
+  void notify(const std::string& message) const;
+  std::string done_text() const;
   std::string shard_name() const;
   WorkResult& next_pass(const Work& work, IndexRange indices);
   void run_rounds(const Work& work, IndexRange indices, WorkResult& result, const Advance& advance);
@@ -59,6 +61,7 @@ class Farm final : public Backend {
   std::unique_ptr<Backend> backend_;
   std::vector<Pass> passes_;
   std::size_t next_ = 0;
+  std::uint64_t first_pass_items_ = 0;
 };
 
 }  // namespace linpoint

@@ -1,4 +1,4 @@
-// The only code that knows MPI. Its default error handler ends all ranks if a call fails.
+// This is the only code that calls MPI. MPI's default error handler ends all ranks if a call fails.
 
 #include <mpi.h>
 #include <sched.h>
@@ -29,7 +29,7 @@ void call_and_wait(Call call, Arguments... arguments) {
   }
 }
 
-/// MPI's buffers need not be aligned for a Tally. It fixes this signature.
+/// MPI fixes this signature, and its buffers need not be aligned for a Tally.
 void add_tallies(void* from, void* to, int* count, MPI_Datatype* /*type*/) {
   for (std::size_t i = 0; i < static_cast<std::size_t>(*count); ++i) {
     Tally sum;
@@ -41,7 +41,7 @@ void add_tallies(void* from, void* to, int* count, MPI_Datatype* /*type*/) {
   }
 }
 
-RankInfo find_seat() {
+RankInfo find_rank_info() {
   RankInfo rank_info;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_info.rank);
   MPI_Comm_size(MPI_COMM_WORLD, &rank_info.size);
@@ -73,7 +73,7 @@ class MpiRanks final : public Ranks {
   MpiRanks() {
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-    rank_info_ = find_seat();
+    rank_info_ = find_rank_info();
     MPI_Type_contiguous(sizeof(Tally), MPI_BYTE, &tally_type_);
     MPI_Type_commit(&tally_type_);
     MPI_Op_create(add_tallies, 1, &addition_);

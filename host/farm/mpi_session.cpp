@@ -1,5 +1,8 @@
-#include <cstdlib>
+#include <chrono>
+#include <cstdio>
+#include <future>
 
+#include "farm/launch.hpp"
 #include "farm/team.hpp"
 #include "support/module.hpp"
 #include "support/refuse.hpp"
@@ -7,31 +10,49 @@
 namespace linpoint {
 namespace {
 
-/// As the launcher's environment tells it.
-struct Launch {
-  long rank = 0;
-  long size = 1;
+/// Explains the wait if it lives for five seconds. MPI_Init waits for ever for a rank that never
+/// starts. That is no error here, because a large job can be slow to start.
+class WaitNotice {
+ public:
+  explicit WaitNotice(const Launch& launch)
+      : watcher_(std::async(std::launch::async, [launch, joined = joined_.get_future()] {
+          if (joined.wait_for(std::chrono::seconds(5)) != std::future_status::timeout) return;
+          std::fprintf(
+              stderr,
+              "linpoint: warning: rank %ld is still waiting for all %ld ranks to start; if "
+              "the others do not run linpoint, stop it and set LINPOINT_MPI=0\n",
+              launch.rank, launch.size);
+        })) {}
+  WaitNotice(const WaitNotice&) = delete;
+  WaitNotice& operator=(const WaitNotice&) = delete;
+  ~WaitNotice() { const std::promise<void> abandoned = std::move(joined_); }
+
+ private:
+  std::promise<void> joined_;
+  std::future<void> watcher_;
 };
 
-Launch launch_seen() {
-  const char* allowed = std::getenv("LINPOINT_MPI");
-  if (allowed != nullptr && std::string_view(allowed) == "0") return {};
-  // Open MPI; MPICH, its relatives and Slurm's PMI-2; Slurm's PMIx.
-  for (const auto& [rank_name, size_name] :
-       {std::pair{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
-        {"PMI_RANK", "PMI_SIZE"},
-        {"PMIX_RANK", "SLURM_STEP_NUM_TASKS"}}) {
-    const char* rank = std::getenv(rank_name);
-    const char* size = std::getenv(size_name);
-    if (rank != nullptr && size != nullptr) {
-      return {std::strtol(rank, nullptr, 10), std::strtol(size, nullptr, 10)};
-    }
+void warn_of_running_alone(const Launch& launch) {
+  if (launch.rank != 0) return;
+  if (launch.kind == Launch::Kind::shell) {
+    std::fprintf(stderr,
+                 "linpoint: warning: this shell is one of %ld Slurm tasks, and the others do not "
+                 "run linpoint, so it runs alone; set LINPOINT_MPI=0 to hide this warning\n",
+                 launch.size);
+  } else {
+    std::fprintf(stderr,
+                 "linpoint: warning: srun started %ld tasks without MPI, so each does the whole "
+                 "job and writes the same files; give srun --mpi=pmix or -n 1, or set "
+                 "LINPOINT_MPI=0 if each has its own job\n",
+                 launch.size);
   }
-  return {};
 }
 
 /// Throws Error.
 std::unique_ptr<Ranks> join_ranks(const Launch& launch) {
+  std::optional<WaitNotice> notice;
+  // Rank 0 speaks for all the ranks, and rank 1 does in case rank 0 is the one that is missing.
+  if (launch.rank <= 1) notice.emplace(launch);
   auto ranks =
       static_cast<const MpiEntry*>(load_module("linpoint_mpi", "linpoint_mpi_entry"))->join();
   if (ranks->rank_info().size != launch.size) {
@@ -44,8 +65,12 @@ std::unique_ptr<Ranks> join_ranks(const Launch& launch) {
 }  // namespace
 
 MpiSession::MpiSession(const std::string& purpose) {
-  const Launch launch = launch_seen();
+  const Launch launch = current_launch();
   if (launch.size <= 1) return;
+  if (launch.kind != Launch::Kind::mpi) {
+    warn_of_running_alone(launch);
+    return;
+  }
   leads_ = launch.rank == 0;
   try {
     team_ = std::make_unique<Team>(join_ranks(launch));

@@ -25,9 +25,9 @@ class Ranks {
 
   virtual const RankInfo& rank_info() const = 0;
   virtual void broadcast(std::string& bytes) = 0;
-  /// By rank; empty except at the root.
+  /// Returns the bytes of every rank at the root, and nothing on the others.
   virtual std::vector<std::string> gather(const std::string& bytes) = 0;
-  /// The root's becomes the sum of all.
+  /// The root's tally becomes the sum of the tallies of all ranks.
   virtual void sum(Tally& tally) = 0;
 };
 

@@ -16,7 +16,7 @@ namespace {
 
 Team* led_team = nullptr;
 
-/// The exception that is being handled, as an answer.
+/// Turns the exception that is being handled into an answer for rank 0.
 Json failure_answer(const RankInfo& rank_info) {
   const auto answer = [&](const char* kind, const char* message) {
     return Json{

@@ -5,8 +5,8 @@
 
 namespace linpoint {
 
-/// A rank's share of its node: its own GPUs among `devices`, or else among the `visible` ones, and
-/// unless they are given, threads for its share of the cores.
+/// Gives a rank its share of its node. Its GPUs come from `run.devices`, or else from the visible
+/// ones. Unless `run.threads` is set, it gets a thread for each core of its share.
 RunOptions options_for(const RankInfo& rank_info, RunOptions run, int visible_gpus);
 
 void add_notice(RunInfo& info, const std::string& sentence);
@@ -18,35 +18,35 @@ class Team {
   explicit Team(std::unique_ptr<Ranks> ranks);
   Team(const Team&) = delete;
   Team& operator=(const Team&) = delete;
-  /// On rank 0, dismisses the others.
+  /// Rank 0 dismisses the other ranks.
   ~Team();
 
-  /// The one that this process leads; null if there is none.
+  /// Returns the team that this process leads, or null if there is none.
   static Team* current();
   const RankInfo& rank_info() const { return ranks_->rank_info(); }
 
-  /// On all ranks. Throws InputError on rank 0 if they differ.
+  /// Every rank calls this. Rank 0 throws InputError if their purposes differ.
   void agree_on(const std::string& purpose);
-  /// On the other ranks: follows orders until they are dismissed.
+  /// Every rank but rank 0 calls this, and follows orders until it is dismissed.
   void serve(const std::function<bool()>& go_on);
 
-  /// Every rank opens a backend. Returns that of rank 0, and tells `info` of the ranks and all
-  /// their devices.
+  /// Every rank opens a backend. Returns the backend of rank 0, and lists the ranks and all
+  /// their devices in `info`.
   std::unique_ptr<Backend> open(const RunOptions& run, RunInfo& info);
   void assign(const Work& work);
-  /// Sets the others going on their parts of a range, and returns the part of rank 0.
+  /// Starts the other ranks on their parts of a range, and returns the part of rank 0.
   IndexRange start(IndexRange indices);
-  /// Waits for them, and adds their results to that of rank 0.
+  /// Waits for the other ranks, and adds their results to the result of rank 0.
   void finish(WorkResult& result);
 
  private:
   struct WorkerState;
 
   void send(const Json& order);
-  /// An empty one dismisses the others.
+  /// An empty text dismisses the other ranks.
   void send_text(std::string text);
   std::vector<std::string> receive(Tally& tally);
-  /// Those of ranks 1, 2, …; throws the first error.
+  /// Returns the answers of ranks 1, 2, …, or throws the first error among them.
   std::vector<Json> answers(Tally& tally);
   std::unique_ptr<Backend> open_own(const RunOptions& run) const;
   Json obey(const Json& order, WorkerState& worker) const;

@@ -1,4 +1,4 @@
-#include <sys/resource.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -6,6 +6,19 @@
 #include <filesystem>
 
 #include "tests/farm/jobs.hpp"
+
+namespace {
+
+constexpr off_t kBytesBeforeKill = 1000;
+bool kill_in_next_write = false;
+
+}  // namespace
+
+/// Replaces the C library's function, so that a test can die with a file half written.
+extern "C" int fsync(int fd) {
+  if (kill_in_next_write && ftruncate(fd, kBytesBeforeKill) == 0) raise(SIGKILL);
+  return static_cast<int>(syscall(SYS_fsync, fd));
+}
 
 namespace linpoint::test {
 namespace {
@@ -41,6 +54,43 @@ TEST_F(Checkpoint, IsWrittenOnAStopBeforeItIsDue) {
   EXPECT_THROW(run_job(job, rarely, stopping_at(3)), Interrupted);
   EXPECT_EQ(stored_passes()[0]["done"], 2);
   EXPECT_EQ(portable(run_job(job, rarely)), portable(run_job(job, {})));
+}
+
+TEST_F(Checkpoint, SaysThatItWasSavedAndResumesBeforeAnyWork) {
+  const EnsembleJob job = wave_ensemble("--samples=5e4");
+  std::vector<std::string> notes;
+  every_round_.notify = [&notes](const std::string& note) { notes.push_back(note); };
+  EXPECT_THROW(run_job(job, every_round_, stopping_at(3)), Interrupted);
+  const std::string done = ", with " + stored_passes()[0]["done"].dump() + " of 7 done";
+  EXPECT_THAT(notes, testing::ElementsAre(HasSubstr("state.json was saved" + done)));
+
+  notes.clear();
+  RunOptions run;
+  run.progress = [&notes](std::uint64_t /*done*/, std::uint64_t /*total*/) {
+    return !notes.empty();
+  };
+  run_job(job, every_round_, run);
+  EXPECT_THAT(notes, testing::ElementsAre("resuming from " + every_round_.path + done));
+}
+
+TEST_F(Checkpoint, IsSavedAfterABurstOfSignals) {
+  const Arguments command =
+      example_fit() +
+      Arguments{"--samples", "1e13", "--checkpoint", every_round_.path, "--checkpoint-interval",
+                "0"};
+  for (const int number : {SIGINT, SIGTERM}) {
+    std::filesystem::remove(every_round_.path);
+    Program program(command);
+    ASSERT_TRUE(appears(every_round_.path));
+    // Signals that are pending together count as one, so they are sent a little apart.
+    for (int i = 0; i < 20; ++i) {
+      program.signal(number);
+      std::this_thread::sleep_for(std::chrono::microseconds(50));
+    }
+    const Outcome outcome = program.wait();
+    EXPECT_EQ(outcome.exit_code, 1);
+    EXPECT_THAT(outcome.err, HasSubstr("was saved, with " + stored_passes()[0]["done"].dump()));
+  }
 }
 
 TEST_F(Checkpoint, ResumesAShard) {
@@ -84,21 +134,20 @@ TEST_F(Checkpoint, SurvivesSigterm) {
   EXPECT_THAT(program.wait().err, HasSubstr("interrupted"));
   EXPECT_LT(stored_passes()[0]["done"], 10'000'000);
   EXPECT_EQ(portable_part(result_of(kept)), portable_part(result_of(command)));
+  EXPECT_THAT(run_linpoint(kept).err, testing::StartsWith("linpoint: resuming from"));
 }
 
 TEST_F(Checkpoint, SurvivesSigkillInTheMiddleOfAWrite) {
-  constexpr rlim_t kBytes = 1000;
   const FitJob job = wave_fit("--samples=6e5");
   const pid_t child = fork();
   if (child == 0) {
-    // After two rounds, a limit on file sizes cuts the next write short, and its signal kills.
-    std::signal(SIGXFSZ, [](int /*number*/) { raise(SIGKILL); });
     RunOptions run = stopping_at(0);
     run.progress = [](std::uint64_t done, std::uint64_t /*total*/) {
-      const rlimit limit{kBytes, kBytes};
-      return done < 300'000 || setrlimit(RLIMIT_FSIZE, &limit) == 0;
+      kill_in_next_write = done >= 300'000;
+      return true;
     };
-    run_job(job, every_round_, run);
+    // The child must never return to the tests.
+    error_of<std::exception>([&] { run_job(job, every_round_, run); });
     _exit(0);
   }
   int status = 0;
@@ -108,7 +157,8 @@ TEST_F(Checkpoint, SurvivesSigkillInTheMiddleOfAWrite) {
   for (const auto& entry : std::filesystem::directory_iterator(scratch_.path(""))) {
     sizes.push_back(entry.file_size());
   }
-  EXPECT_THAT(sizes, testing::UnorderedElementsAre(kBytes, testing::Gt(kBytes)));
+  EXPECT_THAT(sizes,
+              testing::UnorderedElementsAre(kBytesBeforeKill, testing::Gt(kBytesBeforeKill)));
   EXPECT_GT(stored_passes()[0]["done"], 0);
   EXPECT_EQ(portable(run_job(job, every_round_)), portable(run_job(job, {})));
 }

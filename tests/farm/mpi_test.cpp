@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <sched.h>
 
 #include <csignal>
@@ -93,6 +94,52 @@ TEST_F(Mpi, RanksWithDifferentCommandsAreRefused) {
   const Arguments second = Arguments{":", "-n", "1", build_path("bin/linpoint")} + example_fit();
   expect_one_error(on_ranks(1, example_fit() + second + Arguments{"--seed", "1"}).wait(), 2,
                    "LINPOINT_MPI=0");
+}
+
+TEST_F(Mpi, ARankThatWaitsForAnotherSaysSo) {
+  // Rank 1 starts the program only when rank 0 has written to its standard error.
+  const std::string log = scratch_.path("log");
+  const std::string script = fmt::format(
+      R"(if [ "${{OMPI_COMM_WORLD_RANK:-$PMI_RANK}}" = 0 ]; then exec "$@" 2>{0}; fi
+         for try in $(seq 600); do grep -qs linpoint {0} && break; sleep 0.1; done; exec "$@")",
+      log);
+  Program program(example_fit() + Arguments{"--samples", "1000"}, kLoopback, "/dev/null",
+                  {LINPOINT_MPIEXEC, "-n", "2", "/bin/sh", "-c", script, "sh"});
+  EXPECT_EQ(program.wait().exit_code, 0);
+  EXPECT_THAT(read_file(log), HasSubstr("rank 0 is still waiting for all 2 ranks"));
+}
+
+TEST(Launcher, TasksWithoutMpiAreWarnedOfOnce) {
+  const Arguments fit = example_fit() + Arguments{"--samples", "1000"};
+  const Arguments first{"SLURM_STEP_NUM_TASKS=2", "SLURM_PROCID=0"};
+  const Outcome warned = run_linpoint(fit, first);
+  EXPECT_EQ(warned.exit_code, 0);
+  EXPECT_THAT(warned.err, HasSubstr("srun started 2 tasks without MPI"));
+  EXPECT_THAT(run_linpoint({"theory"}, first).err, HasSubstr("each of the 2 tasks does all"));
+  for (const Arguments& quiet :
+       {first + Arguments{"LINPOINT_MPI=0"}, Arguments{"SLURM_STEP_NUM_TASKS=2", "SLURM_PROCID=1"},
+        Arguments{"SLURM_STEP_NUM_TASKS=1", "SLURM_PROCID=0"},
+        Arguments{"SLURM_NTASKS=2", "SLURM_PROCID=0"}}) {
+    const Outcome outcome = run_linpoint(fit, quiet);
+    EXPECT_THAT(outcome.out, HasSubstr("r_LP"));
+    EXPECT_THAT(outcome.err, testing::Not(HasSubstr("tasks")));
+  }
+}
+
+TEST(Launcher, ACommandTypedInSrunsShellRunsAlone) {
+  const Scratch empty;
+  const Arguments task{"LINPOINT_MODULE_DIR=" + empty.path(""), "PMIX_RANK=0",
+                       "SLURM_STEP_NUM_TASKS=2", "SLURM_PTY_PORT=1"};
+  const auto from_shell = [&task](const std::string& setup) {
+    return Program(example_fit() + Arguments{"--samples", "1000"}, task, "/dev/null",
+                   {"/bin/bash", "-c", setup + R"(; SLURM_TASK_PID=$$ "$@" & wait $!)", "bash"})
+        .wait();
+  };
+  // Job control, as in an interactive shell, tells a typed command from one in a wrapper script.
+  const Outcome typed = from_shell("set -m");
+  EXPECT_EQ(typed.exit_code, 0);
+  EXPECT_THAT(typed.err, HasSubstr("so it runs alone"));
+  expect_one_error(from_shell("set +m"), 4, "started 2 ranks");
 }
 
 TEST(Launcher, WithoutTheModuleRank0AloneComplains) {

@@ -6,6 +6,7 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <utility>
 
 #include "formats/bytes.hpp"
 #include "formats/npy.hpp"
@@ -65,13 +66,47 @@ class ZipView {
     return value;
   }
 
+  /// The offset of the central directory, and the number of its entries.
+  std::pair<std::uint64_t, std::uint64_t> directory() const {
+    const std::size_t end = bytes_.rfind("PK\x05\x06");
+    if (end == bytes_.npos) refuse_archive(file_);
+    if (end < 20 || slice(end - 20, 4) != "PK\x06\x07") {
+      return {number(end + 16, 4), number(end + 10, 2)};
+    }
+    const std::uint64_t zip64_end = number(end - 12, 8);
+    if (slice(zip64_end, 4) != "PK\x06\x06") refuse_archive(file_);
+    return {number(zip64_end + 48, 8), number(zip64_end + 32, 8)};
+  }
+
+  struct Extent {
+    std::uint64_t size;
+    std::uint64_t packed_size;
+    std::uint64_t header;  ///< the offset of the member's local header
+  };
+
+  /// In ZIP64, a field of all ones stands for the next 64 bits of the extra block with the tag 1.
+  Extent extent(std::uint64_t entry) const {
+    Extent found{number(entry + 24, 4), number(entry + 20, 4), number(entry + 42, 4)};
+    const ZipView extra(slice(entry + 46 + number(entry + 28, 2), number(entry + 30, 2)), file_);
+    std::uint64_t next = 0;
+    for (std::uint64_t* field : {&found.size, &found.packed_size, &found.header}) {
+      if (*field != UINT32_MAX) continue;
+      if (next == 0) {
+        while (extra.number(next, 2) != 1) next += 4 + extra.number(next + 2, 2);
+        next += 4;
+      }
+      *field = extra.number(next, 8);
+      next += 8;
+    }
+    return found;
+  }
+
   /// The content of the member whose directory entry is at `entry`.
   std::string member(std::uint64_t entry) const {
     const std::uint64_t method = number(entry + 10, 2);
-    const std::uint64_t size = number(entry + 24, 4);
-    const std::uint64_t local = number(entry + 42, 4);
+    const auto [size, packed_size, local] = extent(entry);
     const std::string_view packed =
-        slice(local + 30 + number(local + 26, 2) + number(local + 28, 2), number(entry + 20, 4));
+        slice(local + 30 + number(local + 26, 2) + number(local + 28, 2), packed_size);
     if ((method != 0 && method != Z_DEFLATED) || (number(entry + 8, 2) & 1) != 0) {
       refuse("{} is encrypted or unusually compressed; save it with numpy.savez", file_);
     }
@@ -106,18 +141,16 @@ std::string gunzip(std::string_view bytes, const std::string& file) {
 
 std::vector<Array> parse_npz(std::string_view bytes, const std::string& file) {
   const ZipView zip(bytes, file);
-  const std::size_t end = bytes.rfind("PK\x05\x06");
-  if (end == bytes.npos) refuse_archive(file);
   std::vector<Array> arrays;
   bool has_foreign = false;
   std::uint64_t total = 0;
-  std::uint64_t entry = zip.number(end + 16, 4);
-  for (std::uint64_t left = zip.number(end + 10, 2); left > 0; --left) {
+  for (auto [entry, left] = zip.directory(); left > 0; --left) {
     if (zip.slice(entry, 4) != "PK\x01\x02") refuse_archive(file);
     std::string name =
         decode_text(std::string(zip.slice(entry + 46, zip.number(entry + 28, 2))), file);
-    total += zip.number(entry + 24, 4);
-    if (total > kMaxFileBytes) refuse_expansion(file);
+    const std::uint64_t size = zip.extent(entry).size;
+    if (size > kMaxFileBytes - total) refuse_expansion(file);
+    total += size;
     if (name.ends_with(".npy")) {
       name.erase(name.size() - 4);
       const std::string content = zip.member(entry);

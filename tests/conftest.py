@@ -2,7 +2,7 @@
 
 import os
 import sys
-from pathlib import Path
+from pathlib import Path, PosixPath
 
 import pytest
 
@@ -22,11 +22,20 @@ def build():
     return BUILD
 
 
+class DataFolder(PosixPath):
+    """The folder of public measurements. Naming a file that it lacks skips the test."""
+
+    def __truediv__(self, name):
+        path = Path(self, name)
+        if not path.exists():
+            required = os.environ.get("LINPOINT_REQUIRE_SHARED", "0") not in ("", "0")
+            (pytest.fail if required else pytest.skip)(f"{path} is absent; see scripts/fetch-data")
+        return path
+
+
 @pytest.fixture(scope="session")
 def shared_data():
-    """The folder of public measurements."""
-    folder = Path(os.environ.get("LINPOINT_SHARED", SOURCE.parent / "shared")).resolve() / "data"
-    if not folder.exists():
-        required = os.environ.get("LINPOINT_REQUIRE_SHARED", "0") not in ("", "0")
-        (pytest.fail if required else pytest.skip)(f"{folder} is absent; set LINPOINT_SHARED")
-    return folder
+    """data/ in $LINPOINT_SHARED, or else in ../shared, or else in the checkout."""
+    beside = SOURCE.parent / "shared"
+    parent = os.environ.get("LINPOINT_SHARED", beside if (beside / "data").exists() else SOURCE)
+    return DataFolder(Path(parent).resolve(), "data")

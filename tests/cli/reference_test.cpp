@@ -48,7 +48,7 @@ class ReferenceFit : public testing::TestWithParam<const char*> {};
 
 TEST_P(ReferenceFit, Matches) {
   NEEDS_REFERENCE_DATA();
-  const Json reference = read_json(shared_path("expected/fits.json")).at(GetParam());
+  const Json reference = read_json(source_path("tests/expected/fits.json")).at(GetParam());
   Arguments arguments{"fit", "--skip-checks"};
   for (const Json& word : reference.at("arguments")) {
     const std::string path = shared_path("data/" + word.get<std::string>());

@@ -8,8 +8,7 @@ namespace linpoint::test {
 namespace {
 
 TEST(Templates, MatchArbitraryPrecision) {
-  NEEDS_REFERENCE_DATA();
-  const Json cases = read_json(shared_path("expected/laguerre.json"));
+  const Json cases = read_json(source_path("tests/expected/laguerre.json"));
   ASSERT_FALSE(cases.empty());
   for (const Json& reference : cases) {
     const double x = reference.at("x");

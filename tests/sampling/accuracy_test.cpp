@@ -36,27 +36,35 @@ Measurement boss(const std::string& xi, const std::string& cov) {
   return read_measurement(files);
 }
 
+/// The promise of docs/accuracy.md, for fits of the measurements and of four times noisier ones.
+void expect_right_features(const std::vector<std::pair<Measurement, Interval>>& cases, int degree) {
+  const std::size_t count = switched_on("LINPOINT_THOROUGH") ? 200'000 : 10'000;
+  double worst = 0;
+  for (const auto& [measurement, range] : cases) {
+    for (const double noise : {1, 4}) {
+      worst = std::max(worst, share_wrong({fitted_posterior(measurement, range, degree, noise)},
+                                          Precision::single, count));
+    }
+  }
+  std::printf("degree %d: at most %.4f%% differ\n", degree, 100 * worst);
+  EXPECT_LE(worst, 1e-3);
+}
+
 class EveryDegree : public testing::TestWithParam<int> {};
+
+TEST_P(EveryDegree, FindsTheFeaturesOfSyntheticPosteriors) {
+  expect_right_features({{example_measurement(), {60, 130}}}, GetParam());
+}
 
 TEST_P(EveryDegree, FindsTheFeaturesOfBossPosteriors) {
   NEEDS_REFERENCE_DATA();
   const std::string dr11 = "boss_dr11_cmass/Anderson_2013_CMASSDR11_monopole_prerecon";
   const std::string dr12 = "boss_dr12_combined/Ross_2016_COMBINEDDR12_zbin3_";
-  const std::pair<Measurement, Interval> cases[] = {
-      {boss(dr11 + ".dat", dr11 + "_cov.dat"), {60, 130}},
-      {boss(dr12 + "correlation_function_monopole_post_recon_bincent0.dat",
-            dr12 + "covariance_monoquad_post_recon_bincent0.dat"),
-       {60, 120}}};
-  const std::size_t count = switched_on("LINPOINT_THOROUGH") ? 200'000 : 10'000;
-  double worst = 0;
-  for (const auto& [measurement, range] : cases) {
-    for (const double noise : {1, 4}) {
-      worst = std::max(worst, share_wrong({fitted_posterior(measurement, range, GetParam(), noise)},
-                                          Precision::single, count));
-    }
-  }
-  std::printf("degree %d: at most %.4f%% differ\n", GetParam(), 100 * worst);
-  EXPECT_LE(worst, 1e-3);
+  expect_right_features({{boss(dr11 + ".dat", dr11 + "_cov.dat"), {60, 130}},
+                         {boss(dr12 + "correlation_function_monopole_post_recon_bincent0.dat",
+                               dr12 + "covariance_monoquad_post_recon_bincent0.dat"),
+                          {60, 120}}},
+                        GetParam());
 }
 
 TEST_P(EveryDegree, FindsTheFeaturesOfRandomPosteriorsInDouble) {

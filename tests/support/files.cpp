@@ -7,16 +7,37 @@
 
 namespace linpoint::test {
 
+namespace {
+
+std::string shared_folder() {
+  if (const char* folder = std::getenv("LINPOINT_SHARED")) return folder;
+  return source_path(std::filesystem::exists(source_path("../shared/data")) ? "../shared" : ".");
+}
+
+void report_absent(const std::string& path) {
+  SKIP_UNLESS(false, "LINPOINT_REQUIRE_SHARED", path + " is absent");
+}
+
+}  // namespace
+
 std::string shared_path(const std::string& relative) {
-  const char* folder = std::getenv("LINPOINT_SHARED");
-  return (folder != nullptr ? folder : source_path("../shared")) + "/" + relative;
+  if (relative.starts_with("expected/")) return source_path("tests/" + relative);
+  std::string path = shared_folder() + "/" + relative;
+  // Callers also try the words of a command line, such as data/--cov, which name no folder.
+  const bool names_file = !relative.starts_with("data/") || relative.find('/', 5) != relative.npos;
+  if (names_file && !std::filesystem::exists(path)) {
+    report_absent(path);
+    // GoogleTest ends the test on this exception, and reports nothing more.
+    throw testing::AssertionException({testing::TestPartResult::kSkip, __FILE__, __LINE__, ""});
+  }
+  return path;
 }
 
 std::string source_path(const std::string& relative) { return LINPOINT_SOURCE_DIR "/" + relative; }
 
 std::string build_path(const std::string& relative) { return LINPOINT_BINARY_DIR "/" + relative; }
 
-bool has_reference_data() { return std::filesystem::exists(shared_path("expected/fits.json")); }
+bool has_reference_data() { return std::filesystem::exists(shared_folder() + "/data"); }
 
 bool switched_on(const char* variable) {
   const char* value = std::getenv(variable);

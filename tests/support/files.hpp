@@ -10,7 +10,8 @@
 
 namespace linpoint::test {
 
-/// A path under $LINPOINT_SHARED, by default ../shared beside the checkout.
+/// The path of "data/SURVEY/FILE", whose absence skips the test, or of "expected/FILE" in tests/.
+/// data/ is in $LINPOINT_SHARED, or else in ../shared, or else where scripts/fetch-data puts it.
 std::string shared_path(const std::string& relative);
 /// A path in the checkout, or in the build folder.
 std::string source_path(const std::string& relative);
@@ -62,4 +63,4 @@ std::string error_of(Action action) {
 
 #define NEEDS_REFERENCE_DATA()                                                   \
   SKIP_UNLESS(::linpoint::test::has_reference_data(), "LINPOINT_REQUIRE_SHARED", \
-              "no reference data: set LINPOINT_SHARED")
+              "no survey data: run scripts/fetch-data")

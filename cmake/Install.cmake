@@ -23,7 +23,7 @@ if(SKBUILD)
   # The program lies beside its modules, and the `linpoint` command is a script that becomes it.
   install(TARGETS linpoint_program RUNTIME DESTINATION ${package})
   install(FILES python/_linpoint_command.py DESTINATION .)
-  # A machine without a compiler may lack the OpenMP runtime.
+  # A machine without a compiler may lack the OpenMP runtime. licenses/ has its notice.
   foreach(runtime IN ITEMS ${OpenMP_gomp_LIBRARY})
     file(REAL_PATH "${runtime}" runtime)
     install(FILES "${runtime}" DESTINATION ${package} RENAME libgomp.so.1)
@@ -44,7 +44,7 @@ install(TARGETS linpoint_program RUNTIME DESTINATION bin)
 install(FILES "${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/python.txt" DESTINATION ${package})
 install(TARGETS ${libraries} EXPORT linpoint ARCHIVE DESTINATION lib INCLUDES DESTINATION include)
 install(DIRECTORY include/linpoint DESTINATION include PATTERN detail EXCLUDE)
-install(FILES LICENSE DESTINATION share/doc/linpoint)
+install(FILES LICENSE licenses/libraries.txt DESTINATION share/doc/linpoint)
 install(EXPORT linpoint NAMESPACE linpoint:: FILE linpoint-targets.cmake DESTINATION ${config})
 configure_package_config_file(cmake/linpoint-config.cmake.in linpoint-config.cmake
                               INSTALL_DESTINATION ${config})

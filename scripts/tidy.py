@@ -1,19 +1,22 @@
 """Runs clang-tidy on every C++ file, with the flags of build/.
 
-Most of its time goes to library headers, so the files are joined into a few units. It cannot parse
-the device code of CUDA 13, but it reads the same mathematics in the scalar backend.
+Most of its time goes to library headers, so the files of each folder are joined into one unit, as
+in the build. It cannot parse the device code of CUDA 13, but it reads the same mathematics in the
+scalar backend. Arguments name the folders to check, such as host/farm; by default all are checked.
 """
 
 import json
+import os
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-BUILD = ROOT / "build"
-#: Highway includes this file again for each instruction set.
-ALONE = "host/backends/cpu/simd_kernel.cpp"
+BUILD = Path(os.environ.get("LINPOINT_BUILD_DIR", ROOT / "build")).resolve()
+#: Highway includes the first again for each instruction set, and the second redefines a macro.
+ALONE = ("host/backends/cpu/simd_kernel.cpp", "host/support/fmt_library.cpp")
 #: A test has a fixed seed, and may fail by an exception.
 NOT_FOR_TESTS = (
     "-bugprone-random-generator-seed,-bugprone-throwing-static-initialization,"
@@ -28,7 +31,8 @@ def build_flags() -> list[str]:
         if not re.search(r"\.cu$|/nanobind/", entry["file"]):
             found = re.findall(r" (-I|-isystem |-D)(\S+)", entry["command"])
             flags |= {option.strip() + value.replace('\\"', '"'): None for option, value in found}
-    return list(flags)
+    # The links by which a folder sees the earlier ones would give a header two names.
+    return [flag for flag in flags if not flag.startswith(f"-I{BUILD}/host/include")]
 
 
 def gcc_headers() -> list[str]:
@@ -57,21 +61,32 @@ def write_unit(name: str, files: list[str]) -> Path:
     return unit
 
 
+def folder_of(file: str) -> str:
+    """The unit that a file belongs to: a folder of host/ or tests/, or one at the top."""
+    return "/".join(Path(file).parent.parts[: 2 if file.startswith(("host/", "tests/")) else 1])
+
+
 def main() -> int:
     flags = [f"-I{ROOT}", *build_flags(), "-std=c++20", "-fopenmp", *gcc_headers()]
-    files = [name for name in sources(flags) if name != ALONE]
-    product = [name for name in files if name.startswith(("host/", "cuda/", "python/"))]
-    rest = write_unit("rest", [name for name in files if name not in product])
-    units: list[list[object]] = [
-        [write_unit("product", product)],
-        [rest, f"--checks={NOT_FOR_TESTS}"],
-        [ROOT / ALONE],
-    ]
-    command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
-    runs = [
-        subprocess.Popen([*command, *map(str, unit), "--", *flags], cwd=BUILD) for unit in units
-    ]
-    return max(abs(run.wait()) for run in runs)
+    units: dict[str, list[str]] = {}
+    for file in sources(flags):
+        if folder_of(file) in sys.argv[1:] or len(sys.argv) == 1:
+            units.setdefault(file if file in ALONE else folder_of(file), []).append(file)
+    if not units:
+        sys.exit(f"scripts/tidy.py: no C++ file is in {' '.join(sys.argv[1:])}")
+
+    def check(name: str) -> int:
+        command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
+        if not name.startswith(("host", "cuda", "python")):
+            command.append(f"--checks={NOT_FOR_TESTS}")
+        unit = ROOT / name if name in ALONE else write_unit(name.replace("/", "_"), units[name])
+        run = subprocess.run([*command, unit, "--", *flags], capture_output=True, text=True)
+        if run.returncode != 0:
+            print(run.stdout + run.stderr, flush=True)
+        return abs(run.returncode)
+
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        return max(pool.map(check, units))
 
 
 if __name__ == "__main__":

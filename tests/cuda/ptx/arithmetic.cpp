@@ -130,6 +130,12 @@ void define_bits(Table& t, const std::string& type) {
   define<T, uint32_t>(t, "shl." + type, [](uint64_t a, uint32_t n) {
     return static_cast<T>(n < 8 * sizeof(T) ? a << n : 0);
   });
+  // Inserts the lowest bits of `a` into `b`, as far as they fit.
+  define<T, T, uint8_t, uint8_t>(t, "bfi." + type, [](uint64_t a, uint64_t b, int at, int length) {
+    if (at >= 64) return static_cast<T>(b);
+    const uint64_t field = (length < 64 ? (uint64_t{1} << length) - 1 : ~uint64_t{0}) << at;
+    return static_cast<T>((b & ~field) | (a << at & field));
+  });
 }
 
 Table make_table() {

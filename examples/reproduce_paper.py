@@ -19,7 +19,8 @@ Words = Sequence[object]
 
 NO_FEATURE = 3
 RANGES = ("60:120", "60:130")
-HALOES = ("--cosmology", "hades", "--redshift", 0, "--bias", 1.3, "--real-space")
+HALOES = ("--cosmology", "hades", "--redshift", 0, "--real-space")
+HALO_BINS = ("--range", "50:140", "--bin-width", 1)
 HALO_BOX = ("--density", 3.5e-4, "--volume", 1e9)
 GALAXIES = ("--cosmology", "boss", "--redshift", 0.57, "--bias", 2.1)
 
@@ -166,6 +167,27 @@ def report_samples(runner: Runner, samples: dict[str, Words]) -> None:
     print_table("Averages", "Sample; Over degrees, 60:120; And ranges; And Σ ± 1 Mpc/h", averages)
 
 
+def report_contrast(runner: Runner, cosmology: Words) -> None:
+    """Fits features of more contrast, each with the unchanged covariance of the paper's haloes."""
+    rows = []
+    for bias, smearing in ((1.3, None), (1.6, None), (1.3, 7), (1.6, 7)):
+        name, xi = f"bias {bias} smearing {smearing}", runner.folder / "xi_contrast.txt"
+        tracers = (*cosmology, "--bias", bias, *(("--smearing", smearing) if smearing else ()))
+        expected = runner.run(name, "theory", *tracers, *HALO_BINS, "--save-xi", xi)
+        row: list[object] = [bias, f"{expected['prediction']['smearing']:.3g}"]
+        for boxes, degree in ((20, 7), (2, 5)):
+            words = (xi, "--cov", runner.folder / f"cov_{boxes}.txt", *tracers, "--skip-checks")
+            free = runner.fit(f"{name} {boxes} boxes", *words)
+            fixed = runner.fit(f"{name} {boxes} boxes fixed", *words, "--degree", degree)
+            row += [free["selected_degree"], limits(fixed["r_lp"], 2), complexity(fixed, degree)]
+        rows.append(row)
+    print_table(
+        "The contrast of the feature",
+        "b; Σ in Mpc/h; 20 boxes select; r_LP at 7; C_b; 2 boxes select; r_LP at 5; C_b",
+        rows,
+    )
+
+
 def scatter_row(results: list[Result], truth: float) -> Words:
     counts = Counter(result["selected_degree"] for result in results)
     chosen = ", ".join(f"{degree}: {count}" for degree, count in sorted(counts.items()))
@@ -197,7 +219,8 @@ def main() -> None:
     def table(path: str | None) -> Words:
         return ("--power-spectrum", path, "--power-spectrum-redshift", 0) if path else ()
 
-    haloes = (*HALOES, *table(options.hades_spectrum))
+    hades = (*HALOES, *table(options.hades_spectrum))
+    haloes = (*hades, "--bias", 1.3)
     galaxies = (*GALAXIES, *table(options.boss_spectrum))
     truth = report_theory(runner, haloes, galaxies)
 
@@ -206,8 +229,7 @@ def main() -> None:
     for boxes in (20, 2):
         name = f"{boxes} boxes"
         xi, cov, mock = (runner.folder / f"{part}_{boxes}.txt" for part in ("xi", "cov", "mock"))
-        survey = (*haloes, *HALO_BOX, "--realisations", boxes, "--range", "50:140")
-        survey += ("--bin-width", 1)
+        survey = (*haloes, *HALO_BOX, "--realisations", boxes, *HALO_BINS)
         runner.run(f"{name} expected", "theory", *survey, "--save-xi", xi, "--save-cov", cov)
         samples[name] = (xi, "--cov", cov, *haloes)
 
@@ -224,6 +246,7 @@ def main() -> None:
         xi, cov = options.cmass
         samples["CMASS"] = (xi, "--cov", cov, *galaxies, "--data-omega-m", options.cmass_omega_m)
     report_samples(runner, samples)
+    report_contrast(runner, hades)
     print_table(
         "Haloes with noise",
         "Sample; Range; g; Mocks by selected degree; Median r_LP; Median error; Truth within 95%",

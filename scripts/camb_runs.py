@@ -8,14 +8,14 @@ from __future__ import annotations
 import hashlib
 from dataclasses import astuple, dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import camb
 import numpy as np
 from numpy.typing import NDArray
 from scipy.stats import qmc
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 
 
 @dataclass(frozen=True)

@@ -116,7 +116,7 @@ def cubic_terms(parameters: Parameters) -> Array:
     """Every product of three of (1, five variables), with the variables scaled to -1...1."""
     lo, hi = emulator_variables(LOWEST), emulator_variables(HIGHEST)
     factors = [1.0, *((2 * emulator_variables(parameters) - lo - hi) / (hi - lo))]
-    return np.prod(list(itertools.combinations_with_replacement(factors, 3)), axis=1)
+    return np.array([a * b * c for a, b, c in itertools.combinations_with_replacement(factors, 3)])
 
 
 def write_emulator(runs: list[Run]) -> None:

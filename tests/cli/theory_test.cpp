@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
 #include <filesystem>
 
 #include "formats/table.hpp"
@@ -23,7 +24,8 @@ double first_evidence(const Arguments& fit) {
 TEST(SimulateCommand, WritesTheShippedExample) {
   const Scratch scratch;
   const Arguments files{"--save-xi", scratch.path("xi.txt"), "--save-cov", scratch.path("cov.txt")};
-  ASSERT_EQ(run_linpoint(Arguments{"simulate", "--seed", "1"} + kSurvey + files).exit_code, 0);
+  const Arguments simulate{"simulate", "--seed", "1", "--transfer", "eisenstein-hu"};
+  ASSERT_EQ(run_linpoint(simulate + kSurvey + files).exit_code, 0);
   for (const std::string name : {"xi.txt", "cov.txt"}) {
     const Table written = read_table(scratch.path(name));
     const Table shipped = read_table(source_path("examples/synthetic_cmass_" + name));
@@ -53,7 +55,8 @@ TEST(SimulateCommand, ItsStackServesAsMocks) {
 }
 
 TEST(FitCommand, ComputesTheCovarianceThatTheTheoryWrites) {
-  const Arguments fit{"fit", example_fit()[1], "--realisations", "2"};
+  const Arguments fit{"fit", example_fit()[1], "--realisations",
+                      "2",   "--transfer",     "eisenstein-hu"};
   // The file has twelve digits.
   EXPECT_NEAR(first_evidence(fit + kSurvey),
               first_evidence(fit + kCmass + Arguments{"--cov", example_fit()[3]}), 1e-7);
@@ -89,6 +92,44 @@ TEST(TheoryCommand, MatchesTheReferenceInBothUnits) {
       // The accuracy of the reference.
       EXPECT_NEAR(h * result.at(key).get<double>(), expected.at(key).get<double>(), 0.05) << key;
     }
+  }
+}
+
+TEST(TheoryCommand, TheBuiltInSpectrumMatchesTheReference) {
+  const Json expected = read_json(source_path("tests/expected/theory.json"));
+  const Json result = result_of({"theory"});
+  EXPECT_EQ(result.at("spectrum"), "camb");
+  for (const char* key : {"r_dip", "r_peak", "r_lp", "smearing"}) {
+    // The reference is good to 0.05 Mpc/h, and our lengths to 0.05% of another run of CAMB.
+    EXPECT_NEAR(result.at(key).get<double>(), expected.at(key).get<double>(), 0.1) << key;
+  }
+}
+
+TEST(SimulateCommand, ItsMultipolesAreReadBack) {
+  const Scratch scratch;
+  const Arguments multipoles = kSurvey + Arguments{"--multipoles", "0,2,4", "--bin-width", "10"};
+  ReadOptions read;
+  read.multipoles = {0, 2, 4};
+  read.xi = scratch.path("xi.txt");
+  read.cov = scratch.path("cov.txt");
+  const Json written =
+      result_of(Arguments{"simulate", "--save-xi", read.xi, "--save-cov", read.cov} + multipoles);
+  const Json& expected = written.at("prediction");
+  const Measurement mock = read_measurement(read);
+  ASSERT_EQ(Json(mock.ell), expected.at("ell"));
+  EXPECT_THAT(mock.warnings, testing::IsEmpty());
+
+  read.cov.clear();
+  read.mocks = {scratch.path("mocks.txt")};
+  run_linpoint(Arguments{"simulate", "--count", "2000", "--save-xi", read.mocks[0]} + multipoles);
+  const Measurement from_mocks = read_measurement(read);
+  for (std::size_t i = 0; i < mock.s.size(); ++i) {
+    const double variance = expected.at("covariance").at(i).at(i);
+    // The files have ten and twelve digits. A variance from 2000 mocks is good to 3.2%.
+    EXPECT_NEAR(mock.xi[i], written.at("mocks").at(i).at(0).get<double>(), 1e-11);
+    EXPECT_NEAR(mock.error.at(i) / std::sqrt(variance), 1, 1e-9);
+    EXPECT_NEAR(mock.covariance(i, i) / variance, 1, 1e-11);
+    EXPECT_NEAR(from_mocks.covariance(i, i) / variance, 1, 4 * 0.032);
   }
 }
 

@@ -141,7 +141,8 @@ TEST(Calibration, IsRefusedWhereItCannotWork) {
       {calibrated_options("--smearing-error=1"), "does not combine"},
       {calibrated_options("--basis=polynomial --polynomial-correction"), "already removes"},
       {calibrated_options("--window=60:90"), "has no dip and peak"},
-      {calibrated_options("--window=60:100"), "where 0.97 to 1.03 is needed"},
+      {calibrated_options("--window=60:100 --transfer=eisenstein-hu"),
+       "where 0.97 to 1.03 is needed"},
   };
   for (const auto& bad : cases) {
     EXPECT_THAT(error_of([&] { fit(data, bad.first); }), HasSubstr(bad.second));

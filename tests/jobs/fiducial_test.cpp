@@ -22,7 +22,11 @@ TEST(FitWithTheory, TakesItsSmearingUnlessOneIsGiven) {
   options.model.smearing.reset();
   const FitResult result = fit(mock, options);
   EXPECT_EQ(result.smearing, make_theory(mock_survey().theory).smearing);
-  EXPECT_THAT(result.warnings, Contains(HasSubstr("ruler from the built-in spectrum")));
+  FitOptions rough = options;
+  rough.fiducial.theory.transfer = Transfer::eisenstein_hu;
+  const auto low_ruler = Contains(HasSubstr("1.3%"));
+  EXPECT_THAT(fit(mock, rough).warnings, low_ruler);
+  EXPECT_THAT(result.warnings, testing::Not(low_ruler));
 
   FitOptions plain = quick_options();
   plain.model.smearing = result.smearing;

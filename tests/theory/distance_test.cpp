@@ -31,6 +31,25 @@ TEST(Frame, RescalesByTheRatioOfDistances) {
               testing::HasSubstr("give its --redshift"));
 }
 
+TEST(Frame, RescalesAlongAndAcrossTheLineOfSight) {
+  FrameOptions matter_alone;
+  matter_alone.data_omega_m = 1;
+  TheoryOptions fiducial = at_redshift(3);
+  fiducial.cosmology.w0 = -0.8;
+  const Background background = background_at(make_cosmology(fiducial.cosmology), 3);
+  // With matter alone, D_M is c/H₀ at this redshift, and D_H an eighth of that.
+  const Frame frame = make_frame(fiducial, matter_alone);
+  EXPECT_NEAR(frame.perp_to_fiducial, background.d_m / 2997.92458, 1e-12);
+  EXPECT_NEAR(frame.par_to_fiducial, 8 * background.d_h / 2997.92458, 1e-12);
+}
+
+TEST(Frame, SaysWhetherItsCosmologyIsAssumed) {
+  EXPECT_THAT(describe_frame({}, {}),
+              testing::HasSubstr("assumed to be in the fiducial cosmology (boss: omega_m 0.31)"));
+  EXPECT_EQ(describe_frame({}, measured_in_qpm()),
+            "separations stated to be in the qpm cosmology (omega_m 0.29)");
+}
+
 TEST(Distances, RecoverTheTrueCosmologyWhateverTheSeparationsAssumed) {
   const Theory truth = make_theory(at_redshift(0.57));
   const double angle = truth.feature.r_lp / truth.background.d_v;

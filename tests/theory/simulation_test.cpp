@@ -46,6 +46,39 @@ TEST(Prediction, DilationMovesThePeak) {
   EXPECT_NEAR(mean.s[highest], 1.05 * theory.feature.r_peak, options.bin_width);
 }
 
+TEST(Prediction, MultipolesInRealSpaceHaveTheIsotropicMonopole) {
+  const Theory theory = make_theory({});
+  PredictionOptions options = small_survey();
+  const Measurement alone = predict(theory, options).mean;
+  options.multipoles = {0, 2};
+  const Measurement joint = predict(theory, options).mean;
+  ASSERT_THAT(joint.ell, testing::ElementsAre(0, 0, 0, 2, 2, 2));
+  for (std::size_t i = 0; i < 3; ++i) {
+    // Two sets of integrals, each good to 1e-7 in ξ and to 1e-4 of the variance.
+    EXPECT_NEAR(joint.xi[i], alone.xi[i], 2e-7);
+    EXPECT_NEAR(joint.xi[3 + i], 0, 1e-7);
+    EXPECT_NEAR(joint.covariance(0, i), alone.covariance(0, i), 1e-4 * alone.covariance(0, 0));
+    EXPECT_NEAR(joint.covariance(0, 3 + i), 0, 1e-4 * alone.covariance(0, 0));
+  }
+}
+
+TEST(Prediction, WarnsOfADefaultBiasAndOfIdleOptions) {
+  using testing::ElementsAre, testing::HasSubstr;
+  TheoryRequest request;
+  EXPECT_THAT(compute_theory(request).warnings, ElementsAre());
+  request.prediction = small_survey();
+  EXPECT_THAT(compute_theory(request).warnings, ElementsAre(HasSubstr("a bias of 1")));
+
+  request.theory.bias = 2;
+  request.prediction.redshift_space.reconstruction = Reconstruction::reciso;
+  const TheoryResult reconstructed = compute_theory(request);
+  EXPECT_THAT(reconstructed.warnings, ElementsAre());
+  EXPECT_EQ(reconstructed.prediction.smearing, 4.5);
+  request.prediction.smearing = 5;
+  EXPECT_THAT(compute_theory(request).warnings,
+              ElementsAre(HasSubstr("--reconstruction has no effect")));
+}
+
 TEST(Prediction, RefusesBadOptions) {
   using Change = void (*)(PredictionOptions&);
   const std::pair<Change, const char*> cases[] = {
@@ -54,6 +87,17 @@ TEST(Prediction, RefusesBadOptions) {
       {[](PredictionOptions& o) { o.range.hi = 1e4; }, "--range is 80:10000"},
       {[](PredictionOptions& o) { o.smearing = -1; }, "--smearing is -1"},
       {[](PredictionOptions& o) { o.dilation = 0; }, "--dilation is 0"},
+      {[](PredictionOptions& o) { o.multipoles = {2}; }, "--multipoles is 2"},
+      {[](PredictionOptions& o) { o.distortion = 1.05; }, "--distortion describes"},
+      {[](PredictionOptions& o) { o.redshift_space.beta = 0.3; }, "--beta describes"},
+      {[](PredictionOptions& o) {
+         o.multipoles = {0, 2}, o.distortion = 5;
+       },
+       "--distortion is 5"},
+      {[](PredictionOptions& o) {
+         o.multipoles = {0, 2}, o.smearing = 5;
+       },
+       "give --smearing-perp"},
       {[](PredictionOptions& o) { o.survey.volume = 2; }, "one (Gpc/h)^3 is 1e9"},
       {[](PredictionOptions& o) { o.survey.density.reset(); }, "both --density and --volume"},
       {[](PredictionOptions& o) { o.survey.realisations = 0; }, "--realisations is 0"},

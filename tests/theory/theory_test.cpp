@@ -1,13 +1,12 @@
 #include "linpoint/theory.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <cmath>
 
 #include "tests/support/files.hpp"
 #include "theory/eisenstein_hu.hpp"
-#include "theory/power_table.hpp"
+#include "theory/emulator.hpp"
 
 namespace linpoint {
 namespace {
@@ -21,15 +20,26 @@ TheoryOptions cmass_options() {
   return options;
 }
 
-/// The built-in spectrum of the BOSS cosmology today, as a table.
-PowerTable formula_table(double k_min = 1e-4, double k_max = 20, double log_step = 0.02) {
-  const EisensteinHu formula(make_cosmology({}));
+/// A built-in spectrum with σ8 = 0.8, as a table.
+PowerTable table_of(const auto& formula, double k_min = 1e-4, double k_max = 20,
+                    double log_step = 0.02) {
   const double sigma8 = LinearSpectrum([&](double k) { return formula.power(k); }).sigma8();
   PowerTable table;
   for (int i = 0; k_min * std::exp(i * log_step) < k_max; ++i) {
     table.k.push_back(k_min * std::exp(i * log_step));
     table.power.push_back(formula.power(table.k.back()) * 0.64 / (sigma8 * sigma8));
   }
+  return table;
+}
+
+/// That of the BOSS cosmology.
+PowerTable formula_table(double k_min = 1e-4, double k_max = 20, double log_step = 0.02) {
+  return table_of(CambEmulator(make_cosmology({})), k_min, k_max, log_step);
+}
+
+PowerTable in_megaparsecs(PowerTable table, double k_factor, double power_factor) {
+  for (double& k : table.k) k *= k_factor;
+  for (double& power : table.power) power *= power_factor;
   return table;
 }
 
@@ -58,11 +68,6 @@ TEST(Theory, GivesTheNumbersOfCmassFromACambTable) {
   const Theory second = make_theory(options);
   EXPECT_NEAR(second.smearing / theory.smearing, 1, 0.01);
   EXPECT_NEAR(second.matter.sigma8() / second.background.growth * 0.7476, 0.5983, 0.001);
-
-  // The offsets of the built-in spectrum that the manual and the warning quote.
-  const Theory built_in = make_theory(cmass_options());
-  EXPECT_NEAR(built_in.feature.r_lp / theory.feature.r_lp - 1, kBuiltInRulerOffset, 0.001);
-  EXPECT_NEAR(built_in.smearing / theory.smearing, 1, 0.01);
 }
 
 TEST(Theory, RedshiftSpaceFactorsAreMeansOverAngle) {
@@ -110,9 +115,25 @@ TEST(Theory, WarnsOfATableThatContradictsTheOptions) {
   EXPECT_EQ(warnings({}, formula_table()), "");
   EXPECT_THAT(warnings(cmass_options(), formula_table()), HasSubstr("--power-spectrum-redshift"));
 
-  PowerTable in_megaparsecs = formula_table();
-  for (double& k : in_megaparsecs.k) k *= 0.676;
-  EXPECT_THAT(warnings({}, in_megaparsecs), HasSubstr("check that k is in h/Mpc"));
+  EXPECT_THAT(warnings({}, in_megaparsecs(formula_table(), 1, std::pow(0.676, -3))),
+              HasSubstr("if its P is in Mpc^3"));
+  EXPECT_EQ(warnings({}, in_megaparsecs(formula_table(), 1.0025, 1)), "");
+  EXPECT_THAT(warnings({}, in_megaparsecs(formula_table(), 1.0035, 1)), HasSubstr("0.3% below"));
+  EXPECT_THAT(warnings({}, in_megaparsecs(formula_table(), 0.95, 1)),
+              HasSubstr("no named cosmology fits"));
+  EXPECT_THAT(warnings({}, table_of(EisensteinHu(make_cosmology({})))),
+              HasSubstr("follows Eisenstein & Hu"));
+
+  for (const CosmologyName name :
+       {CosmologyName::planck18, CosmologyName::quijote, CosmologyName::qpm}) {
+    const Cosmology cosmology = named_cosmology(name);
+    const PowerTable table = table_of(CambEmulator(cosmology));
+    EXPECT_THAT(warnings({}, table),
+                testing::ContainsRegex("fits --cosmology .*" + cosmology.name));
+    TheoryOptions remedy;
+    remedy.cosmology.name = name;
+    EXPECT_EQ(warnings(remedy, table), "");
+  }
 
   PowerTable nonlinear = formula_table();
   for (std::size_t i = 0; i < nonlinear.k.size(); ++i) {
@@ -127,6 +148,14 @@ TEST(Theory, RefusesBadOptions) {
       {[](TheoryOptions& o) { o.redshift = -1; }, "--redshift is -1"},
       {[](TheoryOptions& o) { o.bias = NAN; }, "--bias is nan"},
       {[](TheoryOptions& o) { o.cosmology.h = 67.6; }, "--h is 67.6"},
+      {[](TheoryOptions& o) { o.cosmology.n_eff = 0; }, "--n-eff is 0"},
+      {[](TheoryOptions& o) { o.cosmology.wa = 1; }, "keep their sum below 0"},
+      {[](TheoryOptions& o) { o.cosmology.omega_m = 1, o.cosmology.omega_k = 0.1; },
+       "negative density"},
+      {[](TheoryOptions& o) {
+         o.cosmology.omega_m = 0.1, o.cosmology.omega_k = -0.2, o.cosmology.w0 = -2;
+       },
+       "halts"},
       {[](TheoryOptions& o) { o.cosmology.omega_b = 0.2; }, "more than half"},
       {[](TheoryOptions& o) { o.cosmology.omega_b = 0.01, o.cosmology.omega_m = 1; },
        "no dip and peak"},
@@ -141,6 +170,10 @@ TEST(Theory, RefusesBadOptions) {
   options.cosmology.sigma8 = 0.9;
   EXPECT_THAT(test::error_of([&] { theory_of(options, formula_table()); }),
               HasSubstr("--sigma8 0.9 has no effect"));
+  options = {};
+  options.transfer = Transfer::camb;
+  EXPECT_THAT(test::error_of([&] { theory_of(options, formula_table()); }),
+              HasSubstr("--transfer chooses a built-in spectrum"));
 }
 
 TEST(Theory, RefusesBadTables) {
@@ -156,20 +189,16 @@ TEST(Theory, RefusesBadTables) {
       {formula_table(1e-4, 0.3), "covers at least"},
       {formula_table(1e-4, 20, 0.07), "too far to follow"},
       {reshaped([](double k, double p) { return k * k * k * p; }), "no linear spectrum"},
+      {reshaped([](double k, double p) { return std::sqrt(p / std::pow(k, 0.97)); }),
+       "transfer function"},
+      {reshaped([](double k, double p) { return 1e-2 * p / std::pow(k, 0.97); }),
+       "transfer function"},
+      {in_megaparsecs(formula_table(), 0.676, 1), "a spectrum in Mpc"},
+      {in_megaparsecs(formula_table(), 0.676, std::pow(0.676, -3)), "a spectrum in Mpc"},
       {reshaped([](double, double p) { return 1e6 * p; }), "sigma8 = 800"},
       {reshaped([](double k, double) { return 3e6 * k / std::pow(1 + 30 * k, 3.5); }), "no dip"}};
   for (const auto& entry : cases) {
     EXPECT_THAT(test::error_of([&] { theory_of({}, entry.first); }), HasSubstr(entry.second));
-  }
-
-  const test::Scratch scratch;
-  const std::pair<const char*, const char*> files[] = {
-      {"# k P\n0.1 5\n0.2 -1\n", "3: k is 0.2 and P is -1"},
-      {"0.1 5\n\n0.1 4\n", "3: k is 0.1 after 0.1"},
-      {"0.1\n0.2\n", "one column"}};
-  for (const auto& entry : files) {
-    EXPECT_THAT(test::error_of([&] { read_power_table(scratch.write("pk.txt", entry.first)); }),
-                HasSubstr(entry.second));
   }
 }
 

@@ -1,7 +1,17 @@
 linpoint_sources(linpoint_data
+  blocks.cpp
   conversion.cpp
+  covariance.cpp
+  faults.cpp
   io_options.cpp
+  matching.cpp
+  matrix_checks.cpp
   measurement.cpp
+  mixing.cpp
+  mock_files.cpp
+  picking.cpp
   plausibility.cpp
+  reading_options.cpp
   rows.cpp
-  selection.cpp)
+  selection.cpp
+  wedges.cpp)

@@ -1,7 +1,9 @@
 #include "data/conversion.hpp"
 
+#include <algorithm>
 #include <cmath>
 
+#include "data/rows.hpp"
 #include "support/limits.hpp"
 #include "support/refuse.hpp"
 
@@ -32,30 +34,24 @@ double usual_ratio(std::vector<double> a, const std::vector<double>& b) {
   return median_of(std::move(a));
 }
 
-void remove_s_squared(Measurement& data, Matrix& mocks, bool from_xi, bool from_covariance) {
-  Mixing division = picking(index_range(data.s.size()));
-  for (std::size_t bin = 0; bin < division.size(); ++bin) {
-    division[bin][0].weight = 1 / (data.s[bin] * data.s[bin]);
-  }
-  if (from_xi) {
-    data.xi = mixed(data.xi, division);
-    data.error = mixed(data.error, division);
-    mocks = mixed_rows(mocks, division);
-    data.sources[0].description += "; divided by s^2";
-  }
-  if (!from_covariance || !has_covariance(data)) return;
-  mix_covariance(data, division);
-  data.sources[1].description += "; of s^2 xi";
-  if (const double share = usual_ratio(covariance_errors(data), data.xi); share < kTinyError) {
-    data.warnings.push_back(
-        text("as the covariance of s^2 xi, {} gives errors of only {:.1e} of xi; if it is that of "
-             "xi, give --cov-quantity xi",
-             data.sources[1].path, share));
+void note_measurement(Measurement& data, const std::string& note) {
+  for (Source& source : data.sources) {
+    if (source.role == "measurement") source.description += note;
   }
 }
 
+Source& covariance_source(Measurement& data) {
+  return *std::ranges::find_if(data.sources, gives_covariance);
+}
+
+Mixing division_by_s_squared(const std::vector<double>& s) {
+  Mixing division = picking(index_range(s.size()));
+  for (std::size_t bin = 0; bin < s.size(); ++bin) division[bin][0].weight = 1 / (s[bin] * s[bin]);
+  return division;
+}
+
 void scale_to_mean(Measurement& data, std::uint64_t realisations) {
-  if (realisations == 1 || !has_covariance(data)) return;
+  if (realisations == 1) return;
   const auto count = static_cast<double>(realisations);
   // The error column may be that of the mean, or that of one realisation like the covariance.
   if (usual_ratio(data.error, covariance_errors(data)) > std::pow(count, -0.25)) {
@@ -64,22 +60,23 @@ void scale_to_mean(Measurement& data, std::uint64_t realisations) {
   for (double& value : data.covariance.values()) value /= count;
   for (double& value : data.variance) value /= count;
   for (double& value : data.deviations.values()) value /= std::sqrt(count);
-  data.sources[1].description += text("; divided by {} realisations", realisations);
+  covariance_source(data).description += text("; divided by {} realisations", realisations);
 }
 
 /// Weights each bin by the volume of its shell, as its pairs are. A merged bin that would hold an
 /// empty one, or span a gap, has no terms.
-Mixing shell_weights(const Measurement& data, const std::vector<Interval>& edges,
+Mixing shell_weights(const Measurement& data, const std::vector<Interval>& edges, std::size_t bins,
                      std::size_t factor) {
   const std::vector<double> errors = covariance_errors(data);
-  Mixing mixing(data.s.size() / factor);
+  Mixing mixing(data.s.size() / bins * (bins / factor));
   for (std::size_t merged = 0; merged < mixing.size(); ++merged) {
+    const std::size_t first = merged / (bins / factor) * bins + merged % (bins / factor) * factor;
     double volume = 0;
-    for (const std::size_t bin : index_range(factor, merged * factor)) {
+    for (const std::size_t bin : index_range(factor, first)) {
       const auto [lo, hi] = edges[bin];
       const bool empty = (!errors.empty() && errors[bin] == 0) ||
-                         (!data.error.empty() && data.error[bin] == 0 && data.xi[bin] == 0);
-      if (empty || (bin % factor > 0 && std::abs(lo - edges[bin - 1].hi) > 0.05 * (hi - lo))) {
+                         (!data.error.empty() && data.error[bin] == 0 && std::isnan(data.xi[bin]));
+      if (empty || (bin > first && std::abs(lo - edges[bin - 1].hi) > 0.05 * (hi - lo))) {
         mixing[merged].clear();
         break;
       }
@@ -91,15 +88,41 @@ Mixing shell_weights(const Measurement& data, const std::vector<Interval>& edges
   return mixing;
 }
 
+}  // namespace
+
+void remove_s_squared(Measurement& data, Matrix& mocks) {
+  const Mixing division = division_by_s_squared(data.s);
+  data.xi = mixed(data.xi, division);
+  data.error = mixed(data.error, division);
+  mocks = mixed_rows(mocks, division);
+  note_measurement(data, "; divided by s^2");
+}
+
+void convert_covariance(Measurement& data, Quantity quantity, std::uint64_t realisations) {
+  if (!has_covariance(data)) return;
+  if (quantity == Quantity::s2_xi) {
+    mix_covariance(data, division_by_s_squared(data.s));
+    covariance_source(data).description += "; of s^2 xi";
+    if (const double share = usual_ratio(covariance_errors(data), data.xi); share < kTinyError) {
+      data.warnings.push_back(text(
+          "as the covariance of s^2 xi, {} gives errors of only {:.1e} of xi; if it is that of "
+          "xi, give --cov-quantity xi",
+          covariance_source(data).path, share));
+    }
+  }
+  scale_to_mean(data, realisations);
+}
+
 void rebin(Measurement& data, Matrix& mocks, std::size_t factor, const std::string& file) {
   if (factor == 1) return;
-  if (data.s.size() / factor < kMinFitBins) {
+  const std::size_t bins = rows_of(data, 0).size();
+  const std::size_t merged = bins / factor;
+  if (merged < kMinFitBins) {
     refuse("--rebin {} leaves {} of the {} bins of {}, and a fit needs at least {}; lower it",
-           factor, data.s.size() / factor, data.s.size(), file, kMinFitBins);
+           factor, merged, bins, file, kMinFitBins);
   }
-  const std::vector<Interval> edges = Axis{data.s, data.edges}.extents();
-  const Mixing mixing = shell_weights(data, edges, factor);
-  const std::size_t left_over = data.s.size() % factor;
+  const std::vector<Interval> edges = edges_of(data);
+  const Mixing mixing = shell_weights(data, edges, bins, factor);
 
   // Centres give the centre of the merged bin, and mean separations its mean separation.
   bool centred = true;
@@ -112,10 +135,12 @@ void rebin(Measurement& data, Matrix& mocks, std::size_t factor, const std::stri
   data.edges.clear();
   Indices firsts;
   for (std::size_t bin = 0; bin < mixing.size(); ++bin) {
-    firsts.push_back(bin * factor);
-    data.edges.push_back({edges[bin * factor].lo, edges[(bin + 1) * factor - 1].hi});
+    firsts.push_back(bin / merged * bins + bin % merged * factor);
+    data.edges.push_back({edges[firsts[bin]].lo, edges[firsts[bin] + factor - 1].hi});
     if (centred || mixing[bin].empty()) data.s[bin] = middle_of(data.edges[bin]);
+    data.s[bin] = data.s[bin % merged];
   }
+  data.ell = picked(data.ell, firsts);
   data.xi = mixed(data.xi, mixing);
   data.lines = picked(data.lines, firsts);
   mocks = mixed_rows(mocks, mixing);
@@ -127,29 +152,34 @@ void rebin(Measurement& data, Matrix& mocks, std::size_t factor, const std::stri
   for (std::size_t bin = 0; bin < data.error.size(); ++bin) {
     data.error[bin] *= errors_after[bin] / errors_before[bin];
   }
-  data.sources[0].description +=
-      text("; merged by {} into {}{}", factor, describe_bins(data.s),
-           left_over > 0 ? text(", without the last {}", left_over) : "");
+  note_measurement(
+      data, text("; merged by {} into {}{}", factor, describe_bins(std::span(data.s).first(merged)),
+                 bins % factor > 0 ? text(", without the last {}", bins % factor) : ""));
 }
 
-}  // namespace
+Picked merged_bins(const Picked& measured, std::size_t factor) {
+  const std::vector<Interval> edges = measured.axis.extents();
+  Picked merged{measured.file};
+  merged.sample = measured.sample;
+  for (std::size_t first = 0; factor <= edges.size() - first; first += factor) {
+    merged.axis.edges.push_back({edges[first].lo, edges[first + factor - 1].hi});
+    merged.axis.s.push_back(middle_of(merged.axis.edges.back()));
+  }
+  merged.cells = picking(index_range(measured.cells.size() / edges.size() * merged.axis.s.size()));
+  return merged;
+}
 
-void convert(Measurement& data, Matrix& mocks, const Curve& curve, Quantity covariance_quantity,
-             const ReadOptions& options) {
-  remove_s_squared(data, mocks, curve.quantity == Quantity::s2_xi,
-                   covariance_quantity == Quantity::s2_xi);
-  scale_to_mean(data, options.realisations);
-  rebin(data, mocks, options.rebin, curve.file);
+void finish_conversion(Measurement& data, const ReadOptions& options) {
   if (options.input_unit == LengthUnit::mpc) {
     const double h = options.h.value_or(1);
     for (double& s : data.s) s *= h;
     for (Interval& edges : data.edges) edges = {edges.lo * h, edges.hi * h};
-    data.sources[0].description += text("; from Mpc to Mpc/h with h = {:g}", h);
+    note_measurement(data, text("; from Mpc to Mpc/h with h = {:g}", h));
   }
   if (data.covariance.empty() && has_covariance(data) && data.s.size() <= kMaxDenseBins) {
     data.covariance = covariance_at(data, index_range(data.s.size()));
     data.variance.clear();
-    data.deviations = {};
+    if (!has_gaps(data.deviations)) data.deviations = {};
   }
 }
 

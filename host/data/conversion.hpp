@@ -1,15 +1,26 @@
 #pragma once
 
-// From what the files hold to ξ against Mpc/h, in the bins that the user asked for.
+// From what the files hold to ξ against Mpc/h, in the bins that the user asked for. The rows of a
+// measurement are the same ascending bins for one multipole after another. `mocks` has a row for
+// each of them, or none, and goes along with ξ. Each step notes itself in the sources.
 
-#include "readers/curve.hpp"
+#include "data/picking.hpp"
 
 namespace linpoint::io {
 
-/// Applies the options' quantity, number of realisations, rebinning and unit to a measurement that
-/// holds the ascending bins of `curve`, and notes each in its sources. `mocks` has a row for each
-/// of its bins, or none, and goes along with ξ. Throws InputError.
-void convert(Measurement& data, Matrix& mocks, const Curve& curve, Quantity covariance_quantity,
-             const ReadOptions& options);
+/// Divides ξ, its error and the mocks by s².
+void remove_s_squared(Measurement& data, Matrix& mocks);
+
+/// Brings a covariance of `quantity` to that of ξ, and to that of a mean of so many realisations.
+void convert_covariance(Measurement& data, Quantity quantity, std::uint64_t realisations);
+
+/// Merges every `factor` bins. Throws InputError.
+void rebin(Measurement& data, Matrix& mocks, std::size_t factor, const std::string& file);
+
+/// The bins that rebin() would leave, for a covariance that has them already.
+Picked merged_bins(const Picked& measured, std::size_t factor);
+
+/// Converts Mpc to Mpc/h, and expands a small covariance from its compact form.
+void finish_conversion(Measurement& data, const ReadOptions& options);
 
 }  // namespace linpoint::io

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "formats/bins.hpp"
-#include "readers/matrix_checks.hpp"
+#include "data/matrix_checks.hpp"
+#include "data/rows.hpp"
 #include "support/algebra.hpp"
 #include "support/refuse.hpp"
 
@@ -17,6 +17,10 @@ constexpr double kLargeValue = 0.3;
 constexpr double kErrorMismatch = 0.1;
 /// Errors of ξ fall with separation. This much growth over a fit suggests reversed rows.
 constexpr double kErrorGrowth = 1.5;
+
+/// A bin is compared with a smooth curve through so many, and is warned of at so many sigma.
+constexpr std::size_t kStrayWindow = 9;
+constexpr double kStraySigmas = 5;
 
 /// Where the acoustic peak is looked for, where it lies in each unit, and its relative width.
 constexpr Interval kPeakSearch{60, 200};
@@ -90,7 +94,46 @@ double bump_significance(const Measurement& data, const Matrix& factor, double p
   return algebra::qr_factor(algebra::solve_lower(factor, design))(3, 4);
 }
 
+/// How far one of some neighbouring rows lies from a polynomial through s²ξ in the others, over its
+/// error. A misfit of the others, as under a sharp peak, widens that error.
+double stray_significance(const Measurement& data, const Indices& rows, std::size_t row) {
+  const std::size_t terms = rows.size() - 4;
+  const std::optional<Matrix> factor = algebra::cholesky(submatrix(data.covariance, rows, rows));
+  if (!factor) return 0;
+  Matrix design(rows.size(), terms + 2);
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    const double x = data.s[rows[k]] / data.s[row];
+    design(k, 0) = 1 / (x * x);
+    for (std::size_t j = 1; j < terms; ++j) design(k, j) = design(k, j - 1) * (x - 1);
+    design(k, terms) = rows[k] == row ? 1 : 0;
+    design(k, terms + 1) = data.xi[rows[k]];
+  }
+  const Matrix fit = algebra::qr_factor(algebra::solve_lower(*factor, design));
+  return std::abs(fit(terms, terms + 1)) / std::max(1.0, fit(terms + 1, terms + 1));
+}
+
 }  // namespace
+
+void warn_of_stray_bin(Measurement& data, const std::string& subject) {
+  std::size_t worst = 0;
+  double significance = 0;
+  for (const int ell : multipoles_in(data)) {
+    const Indices rows = rows_of(data, ell);
+    const std::size_t window = std::min(rows.size(), kStrayWindow);
+    for (std::size_t k = 0; k < rows.size() && window + 2 >= kStrayWindow; ++k) {
+      const std::size_t first = std::min(k - std::min(k, window / 2), rows.size() - window);
+      const double own =
+          stray_significance(data, picked(rows, index_range(window, first)), rows[k]);
+      if (own > significance) worst = rows[k];
+      significance = std::max(significance, own);
+    }
+  }
+  if (significance <= kStraySigmas) return;
+  data.warnings.push_back(
+      text("xi in {} is {:g} at {}, {:.0f} sigma off a smooth curve through the bins around it; if "
+           "that bin is damaged, make it nan and give --drop-bad-bins",
+           subject, data.xi[worst], row_name(data, worst), significance));
+}
 
 void warn_of_scales(Measurement& data, const std::string& xi_subject,
                     const std::string& covariance_subject) {
@@ -117,8 +160,8 @@ void warn_of_unit(Measurement& data, const std::string& subject) {
   if (!has_covariance(data)) return;
   Indices usable;
   for (std::size_t bin = 0; bin < data.s.size(); ++bin) {
-    if (kPeakSearch.contains(data.s[bin]) && std::isfinite(data.xi[bin]) &&
-        variance_at(data, bin) > 0) {
+    if (ell_at(data, bin) == 0 && kPeakSearch.contains(data.s[bin]) &&
+        std::isfinite(data.xi[bin]) && variance_at(data, bin) > 0) {
       usable.push_back(bin);
     }
   }

@@ -13,6 +13,9 @@ namespace linpoint::io {
 void warn_of_scales(Measurement& data, const std::string& xi_subject,
                     const std::string& covariance_subject);
 
+/// Warns of the bin of a fit that lies farthest off a smooth curve, if that is far.
+void warn_of_stray_bin(Measurement& data, const std::string& subject);
+
 /// Warns if the acoustic peak of a whole, ascending measurement lies where it would in Mpc.
 void warn_of_unit(Measurement& data, const std::string& subject);
 

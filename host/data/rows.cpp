@@ -34,6 +34,10 @@ std::string row_name(const Measurement& data, std::size_t row) {
   return text("s = {:g} (l = {})", data.s[row], data.ell[row]);
 }
 
+bool gives_covariance(const Source& source) {
+  return source.role.ends_with("covariance") || source.role == "mocks";
+}
+
 std::vector<int> checked_multipoles(std::vector<int> multipoles) {
   if (multipoles.empty()) return {0};
   const std::vector<int> all{0, 2, 4};

@@ -23,6 +23,9 @@ Indices rows_of(const Measurement& data, int ell);
 /// "s = 62", or "s = 62 (l = 2)" where there are multipoles.
 std::string row_name(const Measurement& data, std::size_t row);
 
+/// Whether an input is where the covariance came from.
+bool gives_covariance(const Source& source);
+
 /// Refuses a list other than none, {0}, {0, 2} or {0, 2, 4}, and returns it with {0} for none.
 std::vector<int> checked_multipoles(std::vector<int> multipoles);
 

@@ -1,13 +1,13 @@
 #include "data/selection.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
+#include "data/faults.hpp"
+#include "data/matrix_checks.hpp"
 #include "data/plausibility.hpp"
 #include "data/rows.hpp"
 #include "formats/bytes.hpp"
-#include "readers/matrix_checks.hpp"
 #include "support/limits.hpp"
 #include "support/refuse.hpp"
 
@@ -15,24 +15,18 @@ namespace linpoint {
 namespace io {
 namespace {
 
-/// DD/RR − 1 without pairs, and the customary stand-ins for a missing value.
-constexpr std::array<double, 4> kEmptyMarks{-1, -99, -999, -9999};
-
-bool gives_covariance(const Source& source) {
-  return source.role.ends_with("covariance") || source.role == "mocks";
-}
-
-std::string file_with_role(const Measurement& measurement, bool of_covariance) {
+std::string file_with_role(const Measurement& measurement, bool of_covariance, int place = 0) {
+  std::string file;
   for (const Source& source : measurement.sources) {
-    if (of_covariance ? gives_covariance(source) : source.role == "measurement") {
-      return display_name(source.path);
-    }
+    if (!(of_covariance ? gives_covariance(source) : source.role == "measurement")) continue;
+    if (place-- >= 0) file = display_name(source.path);
   }
-  return {};
+  return file;
 }
 
-std::string measurement_subject(const Measurement& measurement) {
-  const std::string file = file_with_role(measurement, false);
+/// The file of a multipole, where each has its own.
+std::string measurement_subject(const Measurement& measurement, int ell = 0) {
+  const std::string file = file_with_role(measurement, false, std::max(ell, 0) / 2);
   return file.empty() ? "the measurement" : file;
 }
 
@@ -42,7 +36,7 @@ std::string covariance_subject(const Measurement& measurement) {
 }
 
 std::string bin_place(const Measurement& measurement, std::size_t bin) {
-  const std::string subject = measurement_subject(measurement);
+  const std::string subject = measurement_subject(measurement, ell_at(measurement, bin));
   return measurement.lines.empty() ? subject : text("{}, line {}", subject, measurement.lines[bin]);
 }
 
@@ -52,9 +46,10 @@ std::string range_name(std::optional<Interval> range) {
 }
 
 void require_count(const Measurement& data, std::size_t count, std::optional<Interval> range) {
-  if (count < kMinFitBins) {
+  const std::size_t fewest = range ? kMinFitBins : kMinFitBins - 1;
+  if (count < fewest) {
     refuse("{} holds {} usable bins of {}, and a fit needs at least {}; {}", range_name(range),
-           count, measurement_subject(data), kMinFitBins, range ? "widen it" : "give more");
+           count, measurement_subject(data), fewest, range ? "widen it" : "give more");
   }
   if (count > kMaxFitBins) {
     refuse("{} holds {} bins of {}, beyond the limit of {}; {}", range_name(range), count,
@@ -125,16 +120,8 @@ Measurement cut_to_range(const Measurement& data, const std::vector<int>& multip
 std::string fault_of(const Measurement& data, std::size_t bin) {
   const std::string s = row_name(data, bin);
   const double variance = data.covariance(bin, bin);
-  if (!std::isfinite(data.xi[bin])) {
-    return text("{}: xi is {} at {}", bin_place(data, bin),
-                std::isnan(data.xi[bin]) ? "NaN or empty" : "infinite", s);
-  }
-  if (data.xi[bin] == 0 && !data.error.empty() && data.error[bin] == 0) {
-    return text("{}: the bin at {} is empty (xi and its error are 0)", bin_place(data, bin), s);
-  }
-  if (marks_empty_bin(data.xi[bin])) {
-    return text("{}: xi is {:g} at {}, which marks an empty bin", bin_place(data, bin),
-                data.xi[bin], s);
+  if (const std::string fault = fault_of_xi(data, bin); !fault.empty()) {
+    return text("{}: {}", bin_place(data, bin), fault);
   }
   if (variance == 0) return text("{} is 0 at {}, an empty bin", covariance_subject(data), s);
   if (std::isfinite(variance)) return {};
@@ -214,8 +201,9 @@ Selection select(const Measurement& measurement, const DataOptions& options,
   }
   Selection selection;
   Measurement& data = selection.data;
-  data = without_bad_bins(cut_to_range(measurement, checked_multipoles(options.multipoles), range),
-                          options.drop_bad_bins, range);
+  data = cut_to_range(measurement, checked_multipoles(options.multipoles), range);
+  skip_bad_mocks(data);
+  data = without_bad_bins(std::move(data), options.drop_bad_bins, range);
   selection.correction = options.covariance_correction.value_or(
       data.mock_count ? CovarianceCorrection::hartlap : CovarianceCorrection::none);
   const double hartlap = hartlap_factor(data, selection.correction);
@@ -240,13 +228,12 @@ Selection select(const Measurement& measurement, const DataOptions& options,
                selection.correction == CovarianceCorrection::percival ? ", and Percival's" : "");
     }
   }
+  if (range) warn_of_stray_bin(data, measurement_subject(data));
   return selection;
 }
 
 }  // namespace
 }  // namespace io
-
-bool marks_empty_bin(double xi) { return std::ranges::count(io::kEmptyMarks, xi) > 0; }
 
 double Selection::posterior_scale(std::size_t parameters) const {
   if (correction != CovarianceCorrection::percival) return 1;

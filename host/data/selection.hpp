@@ -20,9 +20,6 @@ struct Selection {
   double posterior_scale(std::size_t parameters) const;
 };
 
-/// Whether a finite ξ is one that pair counters write for a bin without a value.
-bool marks_empty_bin(double xi);
-
 /// Cuts a measurement to the fit range, checks it and corrects its covariance. Throws InputError.
 Selection select_bins(const Measurement& measurement, const DataOptions& options);
 

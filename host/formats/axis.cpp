@@ -57,6 +57,14 @@ bool looks_like_orders(std::span<const double> values) {
          std::find(values.begin(), values.end(), 0.0) != values.end();
 }
 
+double inner_median(std::span<const double> s, std::span<const double> values) {
+  std::vector<double> inner;
+  for (std::size_t k = 0; k < std::min(s.size(), values.size()); ++k) {
+    if (s[k] >= 10 && s[k] <= 50) inner.push_back(values[k]);
+  }
+  return inner.size() < 3 ? std::nan("") : median_of(inner);
+}
+
 bool are_edges(std::span<const double> lower, std::span<const double> upper) {
   std::size_t joined = 0;
   for (std::size_t k = 0; k < lower.size(); ++k) {

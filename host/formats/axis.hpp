@@ -35,6 +35,9 @@ bool looks_like_separations(std::span<const double> values);
 std::vector<double> separations_in(const std::vector<std::string>& names);
 /// Even orders from 0, as of multipoles.
 bool looks_like_orders(std::span<const double> values);
+/// The median of the values from s = 10 to 50, where a monopole is positive and a quadrupole is
+/// mostly negative; NaN without three such bins.
+double inner_median(std::span<const double> s, std::span<const double> values);
 /// Whether most bins end where the next, or the one before, starts.
 bool are_edges(std::span<const double> lower, std::span<const double> upper);
 

@@ -15,6 +15,12 @@ Indices index_range(std::size_t count, std::size_t first) {
   return indices;
 }
 
+Indices repeated_range(std::size_t count, std::size_t times) {
+  Indices indices = index_range(count * times);
+  for (std::size_t& index : indices) index %= count;
+  return indices;
+}
+
 Indices ascending_order(std::span<const double> values) {
   Indices order = index_range(values.size());
   if (std::is_sorted(values.begin(), values.end())) return order;
@@ -35,6 +41,12 @@ double median_of(std::vector<double> values) {
 double typical_size(std::vector<double> values) {
   for (double& value : values) value = std::abs(value);
   return median_of(std::move(values));
+}
+
+Matrix stacked(const Matrix& top, const Matrix& bottom) {
+  Matrix both(top.rows() + bottom.rows(), bottom.columns());
+  std::ranges::copy(bottom.values(), std::ranges::copy(top.values(), both.values().begin()).out);
+  return both;
 }
 
 Matrix submatrix(const Matrix& matrix, const Indices& rows, const Indices& columns) {
@@ -70,6 +82,15 @@ std::string describe_bins(std::span<const double> s) {
   return text("{} bins from {:g} to {:g}", s.size(), *lowest, *highest);
 }
 
+bool has_gaps(const Matrix& deviations) {
+  for (std::size_t row = 0; row < deviations.rows(); ++row) {
+    const std::span<const double> values = deviations.row(row);
+    const auto gaps = std::ranges::count_if(values, [](double x) { return std::isnan(x); });
+    if (gaps > 0 && gaps < std::ssize(values)) return true;
+  }
+  return false;
+}
+
 bool has_covariance(const Measurement& measurement) {
   return !measurement.covariance.empty() || !measurement.variance.empty() ||
          !measurement.deviations.empty();
@@ -99,6 +120,11 @@ Measurement bins_of(const Measurement& measurement, const Indices& bins) {
   part.error = picked(measurement.error, bins);
   part.lines = picked(measurement.lines, bins);
   part.ell = picked(measurement.ell, bins);
+  const Matrix& deviations = measurement.deviations;
+  if (!deviations.empty()) {
+    Matrix own = submatrix(deviations, bins, index_range(deviations.columns()));
+    if (has_gaps(own)) part.deviations = std::move(own);
+  }
   part.mock_count = measurement.mock_count;
   part.sources = measurement.sources;
   part.warnings = measurement.warnings;

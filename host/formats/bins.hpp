@@ -15,6 +15,8 @@ using Indices = std::vector<std::size_t>;
 
 /// 0, 1, … count − 1, each plus `first`.
 Indices index_range(std::size_t count, std::size_t first = 0);
+/// 0, 1, … count − 1, so many times over.
+Indices repeated_range(std::size_t count, std::size_t times);
 /// The indices that sort `values`, which hold no NaN. Equal values keep their order.
 Indices ascending_order(std::span<const double> values);
 /// The upper one for an even count; NaN for none.
@@ -32,6 +34,13 @@ std::vector<T> picked(const std::vector<T>& values, const Indices& indices) {
   return result;
 }
 
+template <class T>
+void extend(std::vector<T>& values, const std::vector<T>& more) {
+  values.insert(values.end(), more.begin(), more.end());
+}
+
+/// The rows of `top`, and below them those of `bottom`, which has as many columns.
+Matrix stacked(const Matrix& top, const Matrix& bottom);
 Matrix submatrix(const Matrix& matrix, const Indices& rows, const Indices& columns);
 
 /// Edges halfway between ascending separations, except across a gap left by missing bins.
@@ -40,12 +49,15 @@ std::vector<Interval> inferred_edges(std::span<const double> s);
 /// "20 bins from 46 to 198".
 std::string describe_bins(std::span<const double> s);
 
+/// Whether some mocks lack a value in a bin where others have one.
+bool has_gaps(const Matrix& deviations);
 /// Whether there is a covariance, in any of its forms.
 bool has_covariance(const Measurement& measurement);
 double variance_at(const Measurement& measurement, std::size_t bin);
 Matrix covariance_at(const Measurement& measurement, const Indices& bins);
 
-/// The bins named, in that order, with a dense covariance if there is any.
+/// The bins named, in that order, with a dense covariance if there is any. The deviations of
+/// mocks come along only if some mocks lack a value in these bins.
 Measurement bins_of(const Measurement& measurement, const Indices& bins);
 
 }  // namespace linpoint::io

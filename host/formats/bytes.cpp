@@ -18,14 +18,16 @@ namespace {
 using namespace std::string_view_literals;
 
 /// Appends a character in UTF-8, in its plain form if typography or an editor has varied it.
-void append_plain(std::string& out, char32_t code) {
-  if (code == 0xFEFF || code == 0x200B || code == 0x200E || code == 0x200F) return;
-  if (code == 0xA0 || code == 0x202F || code == 0x3000 || (code >= 0x2000 && code <= 0x200A)) {
-    code = ' ';
+void append_code(std::string& out, char32_t code, bool plain) {
+  if (plain) {
+    if (code == 0xFEFF || code == 0x200B || code == 0x200E || code == 0x200F) return;
+    if (code == 0xA0 || code == 0x202F || code == 0x3000 || (code >= 0x2000 && code <= 0x200A)) {
+      code = ' ';
+    }
+    if (code >= 0xFF01 && code <= 0xFF5E) code -= 0xFEE0;  // full-width forms
+    if (code == 0x2212 || code == 0x2013) code = '-';
+    if (code == 0x201C || code == 0x201D) code = '"';
   }
-  if (code >= 0xFF01 && code <= 0xFF5E) code -= 0xFEE0;  // full-width forms
-  if (code == 0x2212 || code == 0x2013) code = '-';
-  if (code == 0x201C || code == 0x201D) code = '"';
   if (code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF)) code = 0xFFFD;
   const int following = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
   constexpr std::array<char32_t, 4> kLead{0, 0xC0, 0xE0, 0xF0};
@@ -35,7 +37,7 @@ void append_plain(std::string& out, char32_t code) {
 
 /// A byte that is not part of a UTF-8 sequence is taken as Latin-1. The code page can only affect
 /// comments and names, never a number.
-std::string from_narrow(std::string_view bytes) {
+std::string from_narrow(std::string_view bytes, bool plain) {
   std::string out;
   out.reserve(bytes.size());
   for (std::size_t i = 0; i < bytes.size();) {
@@ -48,7 +50,7 @@ std::string from_narrow(std::string_view bytes) {
       code = code << 6 | (bytes[i + k] & 0x3F);
     }
     valid = valid && code >= 0x80;
-    append_plain(out, valid ? code : lead);
+    append_code(out, valid ? code : lead, plain || code == 0xFEFF);
     i += valid ? following + 1 : 1;
   }
   return out;
@@ -74,7 +76,8 @@ WideEncoding encoding_of(std::string_view bytes) {
   return {};
 }
 
-std::string from_wide(std::string_view bytes, WideEncoding encoding, const std::string& file) {
+std::string from_wide(std::string_view bytes, WideEncoding encoding, const std::string& file,
+                      bool plain) {
   if (bytes.size() % encoding.width != 0) {
     refuse("{} ends inside a UTF-{} character, so it is truncated; copy it again", file,
            8 * encoding.width);
@@ -86,7 +89,7 @@ std::string from_wide(std::string_view bytes, WideEncoding encoding, const std::
       const std::size_t at = encoding.big_endian ? k : encoding.width - 1 - k;
       code = code << 8 | static_cast<unsigned char>(bytes[i + at]);
     }
-    append_plain(out, code);
+    append_code(out, code, plain || code == 0xFEFF);
   }
   return out;
 }
@@ -145,9 +148,9 @@ std::string read_bytes(const std::string& path) {
   return bytes;
 }
 
-std::string decode_text(std::string bytes, const std::string& file) {
+std::string decode_text(std::string bytes, const std::string& file, bool plain) {
   const WideEncoding encoding = encoding_of(bytes);
-  if (encoding.width > 1) bytes = from_wide(bytes, encoding, file);
+  if (encoding.width > 1) bytes = from_wide(bytes, encoding, file, plain);
   if (bytes.ends_with('\x1A')) bytes.pop_back();  // the end-of-file mark of DOS
   unsigned high_bits = 0;
   for (std::size_t i = 0; i < bytes.size(); ++i) {
@@ -160,7 +163,7 @@ std::string decode_text(std::string bytes, const std::string& file) {
           file, i + 1, byte);
     }
   }
-  if (encoding.width == 1 && high_bits >= 0x80) bytes = from_narrow(bytes);
+  if (encoding.width == 1 && high_bits >= 0x80) bytes = from_narrow(bytes, plain);
   unify_line_ends(bytes);
   return bytes;
 }

@@ -14,8 +14,8 @@ void require_file_size(std::size_t size, const std::string& file);
 /// All of a file, or of standard input for "-". Throws InputError.
 std::string read_bytes(const std::string& path);
 
-/// Valid UTF-8 with "\n" line ends, plain spaces and plain minus signs, from UTF-8, UTF-16, UTF-32
-/// or Latin-1. Throws InputError for binary data.
-std::string decode_text(std::string bytes, const std::string& file);
+/// Valid UTF-8 with "\n" line ends, from UTF-8, UTF-16, UTF-32 or Latin-1. If `plain`, typographic
+/// spaces, minus signs and quotes become those of ASCII. Throws InputError for binary data.
+std::string decode_text(std::string bytes, const std::string& file, bool plain = true);
 
 }  // namespace linpoint::io

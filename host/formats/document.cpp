@@ -7,6 +7,7 @@
 #include "formats/hdf5.hpp"
 #include "formats/npy.hpp"
 #include "formats/text_table.hpp"
+#include "formats/uneven_rows.hpp"
 #include "support/refuse.hpp"
 #include "support/sha256.hpp"
 
@@ -27,7 +28,11 @@ Document document_of_bytes(std::string bytes, const std::string& file) {
   } else if (bytes.starts_with("SIMPLE  =")) {
     refuse("{} is a binary FITS file; save its table as text or ECSV", file);
   } else {
-    document.table = parse_text_table(decode_text(std::move(bytes), file), file);
+    const std::string content = decode_text(std::move(bytes), file);
+    require_line_sizes(content, file);
+    const auto parts = split_at_matrix(content);
+    document.table = parse_text_table(parts ? parts->first : content, file);
+    if (parts) document.matrix = parse_text_table(parts->second, file);
   }
   return document;
 }
@@ -77,6 +82,7 @@ Table table_of(const Array& array, const std::string& file) {
 }
 
 Table only_table(Document document) {
+  if (document.matrix) refuse("{} holds a table and a matrix; give one of them", document.file);
   if (!document.table && document.arrays.size() != 1) {
     refuse("{} holds {}; give a file with one array", document.file, list_arrays(document));
   }

@@ -19,7 +19,8 @@ struct Document {
   std::string file;  ///< its name in messages
   std::optional<Table> table;
   std::vector<Array> arrays;
-  std::string sha256 = {};  ///< of its bytes as they are stored
+  std::string sha256 = {};           ///< of its bytes as they are stored
+  std::optional<Table> matrix = {};  ///< a second table below the first, with its covariance
 };
 
 /// All throw InputError.

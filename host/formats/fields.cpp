@@ -46,14 +46,6 @@ std::string_view trim(std::string_view field) {
   return field;
 }
 
-std::string lower_case(std::string_view field) {
-  std::string result(field);
-  for (char& c : result) {
-    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
-  }
-  return result;
-}
-
 std::string excerpt(std::string_view field) {
   std::size_t size = 60;
   if (field.size() <= size) return std::string(field);
@@ -105,7 +97,7 @@ Fields split_fields(std::string_view line, char separator) {
 
 std::optional<double> parse_cell(std::string_view field) {
   if (const auto value = parse_plain(field)) return value;
-  std::string plain = lower_case(field);
+  std::string plain = in_lower_case(field);
   if (marks_missing(plain)) return std::numeric_limits<double>::quiet_NaN();
   if (plain.starts_with('+') && !plain.starts_with("+-")) plain.erase(0, 1);
   std::replace(plain.begin(), plain.end(), ',', '.');

@@ -7,13 +7,13 @@
 #include <string_view>
 #include <vector>
 
+#include "support/option.hpp"
+
 namespace linpoint::io {
 
 using Fields = std::vector<std::string_view>;
 
 std::string_view trim(std::string_view field);
-/// ASCII letters only, whatever the locale.
-std::string lower_case(std::string_view field);
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 /// Cut short at a character boundary, for a message.
 std::string excerpt(std::string_view field);

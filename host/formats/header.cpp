@@ -18,7 +18,7 @@ constexpr std::size_t kNamesWeighed = 32;
 
 /// Without an opening such as "Columns:" or "columns are".
 std::string_view after_introduction(std::string_view line) {
-  const std::string plain = lower_case(line.substr(0, 24));
+  const std::string plain = in_lower_case(line.substr(0, 24));
   for (const std::string_view opening :
        {"columns are", "columns", "column names", "cols", "fields", "format", "header"}) {
     if (!plain.starts_with(opening)) continue;
@@ -88,7 +88,7 @@ Names names_by_line(const Names& lines) {
   for (const std::string& line : lines) {
     std::string_view rest = line;
     for (const std::string_view word : {"column", "col"}) {
-      if (lower_case(rest.substr(0, word.size())) == word) rest.remove_prefix(word.size());
+      if (in_lower_case(rest.substr(0, word.size())) == word) rest.remove_prefix(word.size());
     }
     rest.remove_prefix(std::min(rest.find_first_not_of(" .[("), rest.size()));
     const std::string number = std::to_string(names.size() + 1);

@@ -32,8 +32,13 @@ bool starts_data(LineCursor cursor) {
   const auto numbers = std::count(pattern.begin(), pattern.end(), 'n');
   if (pattern.find('w') == kAbsent) return numbers > 0;
   if (numbers < 2) return false;
+  // A last column of remarks may be blank.
+  const bool remarks = pattern.ends_with('w') && separator_of(cursor.cells()) != ' ';
   for (int k = 0; k < 2; ++k) {
-    if (!cursor.next_row() || cell_pattern(cursor.cells()) != pattern) return false;
+    if (!cursor.next_row()) return false;
+    std::string next = cell_pattern(cursor.cells());
+    if (remarks && next.size() == pattern.size() && next.ends_with('-')) next.back() = 'w';
+    if (next != pattern) return false;
   }
   return true;
 }
@@ -125,6 +130,10 @@ class RowReader {
       refuse("{} has more than the limit of {} numbers; keep only the bins that you need",
              table_.file, kMaxValues);
     }
+    if (filled_.back() == 0 && width_ > 2 && !parse_cell(fields_.back()) &&
+        !starts_like_number(fields_.back())) {
+      start_remarks();
+    }
     const bool commas = cursor.cells().find(',') != kAbsent;
     for (std::size_t k = 0; k < width_; ++k) {
       if (!fields_[k].empty()) filled_[k] = 1;
@@ -141,6 +150,15 @@ class RowReader {
     require_whole_last_number(cursor);
     if (!cursor.remark().empty()) table_.remarks[table_.lines.size()] = cursor.remark();
     table_.lines.push_back(cursor.number());
+  }
+
+  /// The last column has been blank so far, and turns out to hold words.
+  void start_remarks() {
+    if (table_.words.contains(width_ - 1)) return;
+    codes_.resize(width_);
+    codes_.back()[""] = 0;
+    table_.words[width_ - 1] = {""};
+    for (std::size_t at = width_ - 1; at < values_.size(); at += width_) values_[at] = 0;
   }
 
   double code_of(std::size_t column) {
@@ -267,7 +285,9 @@ Table read_data(LineCursor cursor, const std::string& file, std::string_view hea
   return table;
 }
 
-/// The cells of a line are listed before they are counted, at up to 16 times its size.
+}  // namespace
+
+// The cells of a line are listed before they are counted, at up to 16 times its size.
 void require_line_sizes(std::string_view content, const std::string& file) {
   for (LineCursor cursor(content); content.size() > kMaxLineBytes && cursor.next();) {
     if (cursor.line().size() <= kMaxLineBytes) continue;
@@ -276,10 +296,7 @@ void require_line_sizes(std::string_view content, const std::string& file) {
   }
 }
 
-}  // namespace
-
 Table parse_text_table(std::string_view content, const std::string& file) {
-  require_line_sizes(content, file);
   LineCursor cursor(content);
   std::vector<std::string> comments;
   std::optional<LineCursor> above;

@@ -108,4 +108,38 @@ std::optional<Table> uneven_table(LineCursor cursor, const std::string& file) {
   return table;
 }
 
+std::optional<std::pair<std::string, std::string>> split_at_matrix(std::string_view content) {
+  LineCursor cursor(content);
+  std::vector<std::string_view> lines;
+  Numbers row;
+  double stated = 0;
+  for (std::size_t width = 0;; width = row.empty() ? width : row.size()) {
+    if (!cursor.next_row() || lines.size() > kMaxDenseBins) return {};
+    row = numbers_on(cursor);
+    if (row.empty()) continue;
+    // The matrix starts with rows of another length, or with the first element of its diagonal.
+    if ((lines.size() > 1 && row.size() != width) || (row.size() > 2 && row[0] == row[1])) break;
+    if (row.size() > kMaxCurveColumns) return {};
+    if (lines.empty()) stated = row[0];
+    lines.push_back(cursor.line());
+  }
+  if (lines.size() < kMinFitBins) return {};
+  std::size_t rows = 1;
+  while (cursor.next_row()) ++rows;
+  const auto covers = [&](std::size_t bins) {
+    for (std::size_t size = bins; size <= kMaxBlocks * bins; size += bins) {
+      if (rows == size * size || 2 * rows == size * (size + 1)) return row.size() > 2;
+      if (rows == size && row.size() == size) return true;
+    }
+    return false;
+  };
+  const bool sized = stated == static_cast<double>(lines.size() - 1) && covers(lines.size() - 1);
+  if (!sized && !covers(lines.size())) return {};
+  std::string table(content.substr(0, lines.back().data() + lines.back().size() - content.data()));
+  std::string matrix(std::ranges::count(table, '\n'), '\n');
+  matrix += content.substr(table.size());
+  if (sized) table.erase(lines[0].data() - content.data(), lines[0].size());
+  return std::pair(table + '\n', std::move(matrix));
+}
+
 }  // namespace linpoint::io

@@ -145,6 +145,16 @@ Meaning statistic_meaning(std::string key) {
   return meaning;
 }
 
+/// The range of μ in a name such as pycorr's "corr(s,[0.60,1.00])".
+std::optional<Interval> wedge_in(std::string_view name) {
+  const std::size_t open = name.rfind('[');
+  if (open == std::string_view::npos) return {};
+  const Fields ends = split_fields(name.substr(open + 1, name.find(']', open) - open - 1), ',');
+  if (ends.size() != 2) return {};
+  const Interval mu{parse_cell(ends[0]).value_or(1), parse_cell(ends[1]).value_or(-1)};
+  return -1 <= mu.lo && mu.lo < mu.hi && mu.hi <= 1 ? std::optional(mu) : std::nullopt;
+}
+
 }  // namespace
 
 std::string name_key(std::string_view name) {
@@ -161,7 +171,7 @@ std::string name_key(std::string_view name) {
        {"₄", "4"},
        {"⁻¹", "inv"},
        {"^(-1)", "inv"}}};
-  std::string plain = lower_case(name.substr(0, 200));
+  std::string plain = in_lower_case(name.substr(0, 200));
   for (const auto& [symbol, spelt] : kSpelling) {
     for (std::size_t at = 0; (at = plain.find(symbol, at)) != std::string::npos;) {
       plain.replace(at, symbol.size(), spelt);
@@ -223,7 +233,9 @@ Meaning meaning_of(std::string_view name) {
     case Role::upper:
       return {Role::mu_upper};
     default:
-      return statistic_meaning(key);
+      Meaning meaning = statistic_meaning(key);
+      meaning.mu = wedge_in(name);
+      return meaning;
   }
 }
 
@@ -239,23 +251,28 @@ std::string side_free_key(std::string_view name) {
   return key;
 }
 
-std::optional<int> order_stated_in(std::string_view comment) {
-  std::optional<int> order;
+std::set<int> orders_stated_in(std::string_view comment) {
+  std::set<int> orders;
   std::string previous;
   std::string spaced(comment.substr(0, 200));
   std::replace_if(
-      spaced.begin(), spaced.end(), [](char c) { return c == '=' || c == ':'; }, ' ');
+      spaced.begin(), spaced.end(),
+      [](char c) { return c == '=' || c == ':' || c == '/' || c == ','; }, ' ');
   for (const std::string_view word : split_fields(spaced, ' ')) {
     std::string key = name_key(word);
     if (is_one_of(previous, "ell l multipole")) key.insert(0, "ell");
     std::string number = key;
     const bool numbered = take_prefix(number, "ell l") && number.size() == 1 && is_digit(number[0]);
     const std::optional<int> stated = numbered ? number[0] - '0' : meaning_of(word).ell;
-    if (stated && order && stated != order) return {};
-    if (stated) order = stated;
+    if (stated) orders.insert(*stated);
     previous = name_key(word);
   }
-  return order;
+  return orders;
+}
+
+bool names_middle(std::string_view name) {
+  std::string key = name_key(name);
+  return separation_role(key) == Role::mean || take_anywhere(key, "cen mid");
 }
 
 bool names_mock_label(std::string_view name) {
@@ -271,7 +288,7 @@ bool names_summary(std::string_view name) {
 }
 
 bool names_plain_mpc(std::string_view name) {
-  const std::string plain = lower_case(name);
+  const std::string plain = in_lower_case(name);
   return plain.find("mpc") != std::string::npos && plain.find('h') == std::string::npos;
 }
 

@@ -3,8 +3,11 @@
 // What the names of columns and arrays mean. Case, punctuation and units do not count.
 
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
+
+#include "linpoint/types.hpp"
 
 namespace linpoint::io {
 
@@ -33,8 +36,9 @@ enum class Role {
 
 struct Meaning {
   Role role = Role::unknown;
-  std::optional<int> ell = {};  ///< the multipole, where the name gives one
-  std::string variant = {};     ///< the rest of the name, such as "recon" in xi0_recon
+  std::optional<int> ell = {};      ///< the multipole, where the name gives one
+  std::string variant = {};         ///< the rest of the name, such as "recon" in xi0_recon
+  std::optional<Interval> mu = {};  ///< the wedge, where the name gives one
 };
 
 /// Lower-case letters and digits, with Greek spelt out and without units or arguments in brackets.
@@ -45,8 +49,11 @@ Meaning meaning_of(std::string_view name);
 /// The key of a name without the mark of its side of a matrix: "s" for s_i, s2 or "jsep".
 std::string side_free_key(std::string_view name);
 
-/// The multipole of a comment such as "ell = 2" or "quadrupole", if it names just one.
-std::optional<int> order_stated_in(std::string_view comment);
+/// The multipoles that a comment names, as "ell = 2" and "quadrupole" do.
+std::set<int> orders_stated_in(std::string_view comment);
+
+/// Whether the name of a separation says that it is the centre or the mean of its bin.
+bool names_middle(std::string_view name);
 
 /// Whether a column tells mocks apart, and whether it sums them up as a mean or an error does.
 bool names_mock_label(std::string_view name);

@@ -5,7 +5,7 @@
 
 #include "jobs/diagnosis.hpp"
 #include "model/ranking.hpp"
-#include "readers/matrix_checks.hpp"
+#include "data/matrix_checks.hpp"
 #include "support/algebra.hpp"
 #include "support/refuse.hpp"
 

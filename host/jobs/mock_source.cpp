@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "data/faults.hpp"
+#include "data/reading_options.hpp"
 #include "data/rows.hpp"
 #include "support/algebra.hpp"
 #include "support/refuse.hpp"
@@ -24,17 +26,6 @@ void check_stack(const MockStack& stack) {
         "mock, and edges and a covariance of the same bins",
         bins, stack.xi.rows(), stack.xi.columns());
   }
-}
-
-/// Within 150 median deviations of the median, or 100 σ. A mock beyond that is damaged, and would
-/// spoil the mean and the covariance of all. A handful of mocks cannot tell.
-Interval credible_values(std::vector<double> values) {
-  constexpr std::size_t kFewest = 10;
-  const double median = io::median_of(values);
-  for (double& value : values) value = std::abs(value - median);
-  const double reach = 150 * io::median_of(values);
-  if (values.size() < kFewest || reach == 0) return {-HUGE_VAL, HUGE_VAL};
-  return {median - reach, median + reach};
 }
 
 /// Whether `--mocks` named the stack itself, under other names or in another order.
@@ -79,36 +70,11 @@ void MockSource::take_stack(const FitSetup& setup, bool leave_out) {
   nominal_ = io::bins_around(whole, span);
   columns_ = io::places_of(nominal_, stack_.mean);
   if (stack_.xi.empty()) return;
-  find_faults(span);
+  faults_ = io::mock_faults(stack_, nominal_, span);
   const auto from_mocks = [](const Source& source) { return source.role == "mocks"; };
   const bool may_be_own =
       nominal_.mock_count == stack_.xi.rows() && std::ranges::any_of(nominal_.sources, from_mocks);
   estimate_moments(!io::has_covariance(nominal_) || may_be_own, leave_out);
-}
-
-/// A bin that is empty in every mock is the fault of none: the fit refuses it or drops it.
-void MockSource::find_faults(Interval span) {
-  const auto has_value = [](double xi) { return std::isfinite(xi) && !marks_empty_bin(xi); };
-  const Matrix& mocks = stack_.xi;
-  for (std::size_t bin = 0; bin < columns_.size(); ++bin) {
-    if (!io::in_range(nominal_.s[bin], span)) continue;
-    std::vector<double> values;
-    for (std::size_t mock = 0; mock < mocks.rows(); ++mock) {
-      if (has_value(mocks(mock, columns_[bin]))) values.push_back(mocks(mock, columns_[bin]));
-    }
-    if (values.empty()) continue;
-    const Interval credible = credible_values(std::move(values));
-    for (std::size_t mock = 0; mock < mocks.rows(); ++mock) {
-      const double xi = mocks(mock, columns_[bin]);
-      if (has_value(xi) && credible.contains(xi)) continue;
-      faults_.emplace(mock, io::text("xi is {:g} at {}, {}", xi, io::row_name(nominal_, bin),
-                                     has_value(xi) ? "far beyond the scatter of the other mocks"
-                                                   : "inside the fit range"));
-    }
-  }
-  if (faults_.size() == mocks.rows()) {
-    io::refuse("every mock has a bad bin: in the first, {}; change --range", faults_.at(0));
-  }
 }
 
 void MockSource::estimate_moments(bool with_covariance, bool leave_out) {
@@ -144,6 +110,7 @@ void MockSource::estimate_moments(bool with_covariance, bool leave_out) {
     for (double& value : covariance.values()) value *= (n - 1) / (n - 2);
   }
   nominal_.covariance = std::move(covariance);
+  nominal_.deviations = {};
   nominal_.mock_count = whole - (leave_out ? 1 : 0);
   nominal_.sources.push_back({"covariance", "the mocks themselves",
                               leave_out ? "each is left out of its own" : "their scatter"});
@@ -162,22 +129,32 @@ std::vector<double> MockSource::xi(std::uint64_t index) const {
 
 MockStack read_ensemble(EnsembleInput input, const EnsembleOptions& options) {
   ReadOptions& read = input.read;
-  const bool of_another_part = !read.cov_column.empty() || read.cov_block ||
-                               !read.mock_columns.xi.empty() || read.mock_count;
+  const bool of_another_part = !read.cov_column.empty() || read.cov_block || read.cov_rows ||
+                               read.realisations > 1 || !read.mock_columns.xi.empty() ||
+                               read.mock_count;
   if (read.mocks == input.stacks && !of_another_part) read.mocks.clear();
-  const bool with_covariance =
-      !read.cov.empty() || !read.inverse_cov.empty() || !read.mocks.empty();
-  if (!options.simulate) return read_mocks(input.stacks, std::move(read), BadMock::skip);
-  if (!with_covariance) {
-    return input.stacks.empty() ? MockStack() : read_mocks(input.stacks, read, BadMock::skip);
+  const bool with_covariance = io::names_covariance_file(read);
+  if (read.realisations > 1 && !with_covariance && !options.fit.fiducial.survey.given()) {
+    io::refuse(
+        "--realisations divides a covariance that is given, but the mocks' own scatter is used "
+        "here; leave it out, or give --cov");
   }
-  if (input.stacks.size() != 1) {
+  if (!options.simulate) return read_mocks(input.stacks, std::move(read), BadMock::skip);
+  if (!with_covariance && input.stacks.empty()) {
+    MockStack stack;
+    stack.mean.mock_count = read.mock_count;
+    io::refuse_file_options(read);
+    return stack;
+  }
+  if (!with_covariance) return read_mocks(input.stacks, read, BadMock::skip);
+  if (input.stacks.empty() || (input.stacks.size() > 1 && read.multipoles.size() < 2)) {
     io::refuse(
         "--simulate takes the bins of that covariance from one measurement, but {} were "
         "given; name its file",
         input.stacks.size());
   }
   read.xi = input.stacks.front();
+  read.more_xi.assign(input.stacks.begin() + 1, input.stacks.end());
   return {read_measurement(read), {}, {}, {}};
 }
 

@@ -29,7 +29,6 @@ class MockSource {
 
  private:
   void take_stack(const FitSetup& setup, bool leave_out);
-  void find_faults(Interval span);
   void estimate_moments(bool with_covariance, bool leave_out);
   void prepare_simulation(const EnsembleOptions& options, const FitSetup& setup);
 

@@ -1,19 +1,13 @@
 linpoint_sources(linpoint_readers
   array_tables.cpp
-  blocks.cpp
   columns.cpp
-  covariance.cpp
   curve.cpp
+  labels.cpp
   long_form.cpp
   long_keys.cpp
   lsstypes.cpp
-  matching.cpp
-  matrix_checks.cpp
   matrix_file.cpp
-  mixing.cpp
   problem_files.cpp
   stack.cpp
-  stack_files.cpp
   stack_table.cpp
-  title.cpp
-  wedges.cpp)
+  title.cpp)

@@ -10,17 +10,6 @@
 namespace linpoint::io {
 namespace {
 
-const Array* array_with(const Document& document, Role role) {
-  for (const Array& array : document.arrays) {
-    const bool pairs = role == Role::edges && array.shape.size() == 2 && array.shape[1] == 2;
-    if ((array.shape.size() == 1 || pairs) && !array.values.empty() &&
-        meaning_of(array).role == role) {
-      return &array;
-    }
-  }
-  return nullptr;
-}
-
 /// N + 1 edges, or N pairs of them.
 Axis axis_from_edges(const Array& edges) {
   std::vector<double> lower;
@@ -50,47 +39,45 @@ struct ColumnList {
   }
 };
 
-/// A two-dimensional array with a row for each of `others` and a column for each bin; empty if its
-/// shape does not show which axis is which.
-Matrix by_other_axis(const Array& array, const Array* others, std::size_t bins) {
-  if (others == nullptr || array.shape.size() != 2 || others->values.size() == bins ||
-      array.values.size() != others->values.size() * bins ||
-      (array.shape[0] != bins && array.shape[1] != bins)) {
-    return {};
-  }
-  const Matrix values = table_of(array, "").values;
-  return array.shape[0] == bins ? algebra::transposed(values) : values;
+bool holds_xi(const Array& array) {
+  const Role role = meaning_of(array).role;
+  return role == Role::xi || role == Role::s2_xi;
 }
 
-/// ξ(s, μ) in long form.
-Table wedge_table(const Document& document, const Axis& axis, const Array& mu, const Matrix& xi) {
-  std::vector<double> s;
-  std::vector<double> angles;
-  for (const double angle : mu.values) {
-    s.insert(s.end(), axis.s.begin(), axis.s.end());
-    angles.resize(s.size(), angle);
-  }
-  ColumnList list;
-  list.add("s", s);
-  list.add("mu", angles);
-  list.add("xi", xi.values());
-  return list.table(document.file);
+/// Whether an array has so many blocks of bins: flat, a row a block, or a column a block.
+bool has_blocks(const Array& array, std::size_t blocks, std::size_t bins) {
+  return array.shape == Indices{blocks * bins} ||
+         (blocks != bins &&
+          (array.shape == Indices{blocks, bins} || array.shape == Indices{bins, blocks}));
 }
 
-/// A few rows of ξ that nothing labels, as stacked blocks. Nothing if the shape does not fit.
-std::optional<Table> stacked_table(const Document& document, const Axis& axis, const Array& xi) {
-  const std::size_t blocks = axis.s.empty() ? 0 : xi.values.size() / axis.s.size();
-  if (blocks == 0 || blocks > kMaxBlocks) return {};
-  const Array orders{"", {blocks}, std::vector<double>(blocks)};
-  const Matrix poles = by_other_axis(xi, &orders, axis.s.size());
-  if (poles.empty()) return {};
-  ColumnList list;
-  list.add("s", repeated_to(axis, xi.values.size(), document.file).s);
-  list.add(xi.name, poles.values());
-  return list.table(document.file);
+/// The first array of ξ that has several blocks, unless another has just one.
+const Array* blocked_array(const Document& document, std::size_t bins, const Array* others) {
+  const Array* found = nullptr;
+  for (const Array& array : document.arrays) {
+    if (!holds_xi(array)) continue;
+    if (array.shape == Indices{bins}) return nullptr;
+    const std::size_t blocks = array.values.size() / bins;
+    const bool expected =
+        others != nullptr ? blocks == others->values.size() : blocks <= kMaxBlocks;
+    if (found == nullptr && blocks > 0 && expected && has_blocks(array, blocks, bins))
+      found = &array;
+  }
+  return found;
 }
 
 }  // namespace
+
+const Array* array_with(const Document& document, Role role) {
+  for (const Array& array : document.arrays) {
+    const bool pairs = role == Role::edges && array.shape.size() == 2 && array.shape[1] == 2;
+    if ((array.shape.size() == 1 || pairs) && !array.values.empty() &&
+        meaning_of(array).role == role) {
+      return &array;
+    }
+  }
+  return nullptr;
+}
 
 const Array& find_array(const Document& document, std::string_view name, std::string_view option) {
   for (const Array& array : document.arrays) {
@@ -116,48 +103,60 @@ Axis axis_of_arrays(const Document& document) {
   const Array* s = array_with(document, Role::centre);
   if (s == nullptr) s = array_with(document, Role::mean);
   if (s == nullptr) return axis;
-  if (s->values.size() != axis.edges.size()) return {s->values};
+  if (s->values.size() != axis.edges.size()) axis = {};
+  if (names_middle(s->name.substr(s->name.rfind('/') + 1))) axis.point = BinLabel::centre;
   axis.s = s->values;
   return axis;
 }
 
-Axis repeated_to(const Axis& axis, std::size_t size, const std::string& file) {
-  if (size % axis.s.size() != 0) {
-    refuse("{} has the wrong size: it covers {} bins, but lists {} separations; save both again",
-           file, size, axis.s.size());
-  }
-  Indices repeated = index_range(size);
-  for (std::size_t& bin : repeated) bin %= axis.s.size();
-  return axis.at(repeated);
+void read_label_arrays(Labels& labels, const Document& document) {
+  if (!labels.axis.s.empty()) return;
+  const Axis axis = axis_of_arrays(document);
+  (axis.s.size() == labels.size ? labels.axis : labels.listed) = axis;
+  const Array* ells = array_with(document, Role::ell);
+  if (ells == nullptr || !labels.ell.empty() || !labels.block_ells.empty()) return;
+  std::vector<int>& orders = ells->values.size() == labels.size ? labels.ell : labels.block_ells;
+  for (const double value : ells->values) orders.push_back(order_of(value));
 }
 
 Table table_of_arrays(const Document& document) {
   const Axis axis = axis_of_arrays(document);
   const std::size_t bins = axis.s.empty() ? document.arrays[0].values.size() : axis.s.size();
-  const Array* ells = array_with(document, Role::ell);
   const Array* mu = array_with(document, Role::mu);
+  const Array* others = mu != nullptr ? mu : array_with(document, Role::ell);
+  const Array* blocked = bins == 0 ? nullptr : blocked_array(document, bins, others);
+  const std::size_t blocks = blocked != nullptr ? blocked->values.size() / bins : 1;
+
+  // Cells of s and μ keep the order of their array, which a covariance of them will have too.
+  const bool by_bin = mu != nullptr && blocked != nullptr && blocked->shape[0] == bins;
+  Indices bin_of;
+  Indices block_of;
+  for (std::size_t row = 0; row < blocks * bins; ++row) {
+    bin_of.push_back(by_bin ? row / blocks : row % bins);
+    block_of.push_back(by_bin ? row % blocks : row / bins);
+  }
   ColumnList list;
   for (const Array& array : document.arrays) {
     const Role role = meaning_of(array).role;
-    if (array.shape == Indices{bins} && role != Role::edges) {
-      list.add(array.name.substr(array.name.rfind('/') + 1), array.values);
-    } else if (role == Role::xi || role == Role::s2_xi || role == Role::error) {
-      const Matrix wedges = by_other_axis(array, role == Role::xi ? mu : nullptr, axis.s.size());
-      if (!wedges.empty()) return wedge_table(document, axis, *mu, wedges);
-      if (role != Role::error && ells == nullptr && mu == nullptr &&
-          array_with(document, role) == nullptr) {
-        if (auto stacked = stacked_table(document, axis, array)) return std::move(*stacked);
+    const std::string name = array.name.substr(array.name.rfind('/') + 1);
+    if (blocked != nullptr && &array == others) {
+      list.add(name, picked(array.values, block_of));
+    } else if (array.shape == Indices{bins} && role != Role::edges) {
+      if (blocks == 1 || role != Role::error) list.add(name, picked(array.values, bin_of));
+    } else if (blocked != nullptr && (holds_xi(array) || role == Role::error) &&
+               has_blocks(array, blocks, bins)) {
+      Indices cells(bin_of.size());
+      for (std::size_t row = 0; row < cells.size(); ++row) {
+        cells[row] = array.shape[0] == bins ? bin_of[row] * blocks + block_of[row]
+                                            : block_of[row] * bins + bin_of[row];
       }
-      const Matrix poles = by_other_axis(array, ells, bins);
-      for (std::size_t k = 0; k < poles.rows(); ++k) {
-        if (ells->values[k] == 0) list.add(array.name, poles.row(k));
-      }
+      list.add(name, picked(array.values, cells));
     }
   }
   if (!axis.edges.empty() && array_with(document, Role::edges) != nullptr) {
     std::vector<double> lower;
     std::vector<double> upper;
-    for (const Interval edges : axis.edges) {
+    for (const Interval edges : picked(axis.edges, bin_of)) {
       lower.push_back(edges.lo);
       upper.push_back(edges.hi);
     }

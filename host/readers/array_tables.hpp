@@ -4,9 +4,8 @@
 
 #include <string_view>
 
-#include "formats/axis.hpp"
 #include "formats/document.hpp"
-#include "formats/vocabulary.hpp"
+#include "readers/labels.hpp"
 
 namespace linpoint::io {
 
@@ -16,14 +15,18 @@ const Array& find_array(const Document& document, std::string_view name, std::st
 /// What the last part of an array's path says that it holds.
 Meaning meaning_of(const Array& array);
 
+/// The list, such as `ells`, whose name has this meaning; null if there is none.
+const Array* array_with(const Document& document, Role role);
+
 /// The separations and edges among the arrays; empty if there are none.
 Axis axis_of_arrays(const Document& document);
 
-/// One list of separations, repeated for every multipole of `size` rows. Throws InputError.
-Axis repeated_to(const Axis& axis, std::size_t size, const std::string& file);
+/// Adds the separations and multipoles among the arrays, each of which may be listed for every row
+/// or only once, to labels that have none.
+void read_label_arrays(Labels& labels, const Document& document);
 
 /// The arrays that have a value for each bin, as named columns. ξ may have a further axis, of
-/// multipoles (with an array `ells`) or of μ (with an array `mu`). Throws InputError.
+/// multipoles (with or without an array `ells`) or of μ (with an array `mu`). Throws InputError.
 Table table_of_arrays(const Document& document);
 
 }  // namespace linpoint::io

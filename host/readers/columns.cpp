@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "formats/fields.hpp"
+#include "support/limits.hpp"
 #include "support/refuse.hpp"
 
 namespace linpoint::io {
@@ -36,8 +37,8 @@ bool grows_with(const std::vector<double>& s, const std::vector<double>& values)
 
 class ColumnChooser {
  public:
-  ColumnChooser(const Table& table, const ColumnOptions& options, std::string_view prefix)
-      : table_(table), options_(options), prefix_(prefix) {
+  ColumnChooser(const Table& table, const ColumnOptions& options, std::string_view prefix, int ell)
+      : table_(table), options_(options), prefix_(prefix), ell_(ell) {
     found_.meanings = column_meanings(table);
   }
 
@@ -47,8 +48,15 @@ class ColumnChooser {
     if (!found_.axis.s && !found_.axis.has_edges()) assume_separations();
     if (!found_.axis.has_edges()) detect_edges();
     if (!xi_) assume_xi();
-    found_.xi = xi_.value_or(0);
-    if (!found_.error) find_error();
+    if (found_.values.empty()) {
+      found_.values.push_back({xi_.value_or(0), ell_});
+      add_named_values();
+      if (found_.values.size() == 1) add_unnamed_values();
+    }
+    for (std::size_t k = 0; k < found_.values.size(); ++k) {
+      ValueColumn& value = found_.values[k];
+      value.error = k < errors_.size() ? errors_[k] : error_of(value.xi);
+    }
     return found_;
   }
 
@@ -83,8 +91,17 @@ class ColumnChooser {
 
   void read_options() {
     take_option(found_.axis.s, options_.s, text("{}s-column", prefix_));
-    take_option(xi_, options_.xi, text("{}xi-column", prefix_));
-    take_option(found_.error, options_.error, "--error-column");
+    const std::vector<std::string> values = listed_columns(table_, options_.xi);
+    for (const std::string& choice : values) {
+      Column column;
+      take_option(column, choice, text("{}xi-column", prefix_));
+      if (!xi_) xi_ = column;
+      const int ell = ell_ + 2 * static_cast<int>(found_.values.size());
+      if (values.size() > 1) found_.values.push_back({column.value_or(0), ell});
+    }
+    for (const std::string& choice : listed_columns(table_, options_.error)) {
+      take_option(errors_.emplace_back(), choice, "--error-column");
+    }
     take_option(found_.mu.s, options_.mu, "--mu-column");
     take_option(found_.ell, options_.ell, "--ell-column");
     if (options_.edges.empty()) return;
@@ -97,20 +114,18 @@ class ColumnChooser {
   }
 
   void read_header(std::optional<Quantity> quantity) {
-    const std::vector<Meaning>& meanings = found_.meanings;
-    const AxisColumns named = named_axis_columns(meanings);
-    if (options_.edges.empty()) take(found_.axis.s, named.s);
-    if (named.has_edges()) {
-      take(found_.axis.lower, named.lower);
-      take(found_.axis.upper, named.upper);
+    const LabelColumns named = named_label_columns(found_.meanings);
+    if (options_.edges.empty()) take(found_.axis.s, named.axis.s);
+    if (named.axis.has_edges()) {
+      take(found_.axis.lower, named.axis.lower);
+      take(found_.axis.upper, named.axis.upper);
     }
-    take(found_.ell, first_with(meanings, Role::ell));
-    take(found_.mu.s, first_with(meanings, Role::mu));
-    take(found_.mu.lower, first_with(meanings, Role::mu_lower));
-    take(found_.mu.upper, first_with(meanings, Role::mu_upper));
-    for (std::size_t column = 0; column < table_.columns(); ++column) {
-      if (role(column) == Role::label && !is_taken(column)) found_.labels.push_back(column);
-    }
+    take(found_.ell, named.ell);
+    take(found_.mu.s, named.mu.s);
+    take(found_.mu.lower, named.mu.lower);
+    take(found_.mu.upper, named.mu.upper);
+    found_.labels = named.labels;
+    std::erase_if(found_.labels, [this](std::size_t column) { return is_taken(column); });
     const bool scaled = quantity == Quantity::s2_xi;
     if (!xi_) take(xi_, named_monopole(scaled ? Role::s2_xi : Role::xi));
     if (!xi_) take(xi_, named_monopole(scaled ? Role::xi : Role::s2_xi));
@@ -118,17 +133,19 @@ class ColumnChooser {
 
   Column named_monopole(Role wanted) const {
     Indices candidates;
+    Column wedge;
     for (std::size_t column = 0; column < table_.columns(); ++column) {
       const Meaning& meaning = found_.meanings[column];
-      if (meaning.role == wanted && meaning.ell.value_or(0) == 0 && !is_taken(column)) {
-        candidates.push_back(column);
-      }
+      if (meaning.role != wanted || meaning.ell.value_or(ell_) != ell_ || is_taken(column))
+        continue;
+      if (!meaning.mu) candidates.push_back(column);
+      if (meaning.mu && !wedge) wedge = column;
     }
     if (candidates.size() > 1) {
       refuse("{} has several columns that may be the monopole: {}; choose one with {}xi-column",
              table_.file, list_columns(table_, candidates), prefix_);
     }
-    return candidates.empty() ? Column() : candidates[0];
+    return candidates.empty() ? wedge : candidates[0];
   }
 
   /// The first column that is neither claimed nor a label.
@@ -199,39 +216,86 @@ class ColumnChooser {
     }
     take(xi_, column);
     found_.xi_assumed = true;
+    const double inner = inner_median(s, values);
+    if (ell_ > 0 || !(inner < 0) || !has_a_row_a_bin()) return;
+    for (std::size_t other = column + 1; is_free(other); ++other) {
+      if (!(inner_median(s, table_.column(other)) > -inner / 4)) continue;
+      refuse(
+          "{}: {} is negative at small separations, unlike a monopole; choose the column with "
+          "{}xi-column, which may be {}",
+          table_.file, table_.column_title(column), prefix_, other + 1);
+    }
   }
 
-  void find_error() {
-    const Meaning& xi = found_.meanings[found_.xi];
+  bool has_a_row_a_bin() const {
+    std::vector<double> s = axis_of(table_, found_.axis).s;
+    std::erase_if(s, [](double value) { return std::isnan(value); });
+    std::ranges::sort(s);
+    return !found_.ell && std::ranges::adjacent_find(s) == s.end();
+  }
+
+  /// The other multipoles, or the other wedges, of the same estimate as the first column.
+  void add_named_values() {
+    const Meaning& first = found_.meanings[found_.values[0].xi];
+    if (first.role != Role::xi && first.role != Role::s2_xi) return;
+    for (std::size_t column = 0; column < table_.columns(); ++column) {
+      const Meaning& other = found_.meanings[column];
+      if (is_taken(column) || other.role != first.role || other.variant != first.variant) continue;
+      const int ell = other.ell.value_or(ell_);
+      const bool further = first.ell.value_or(ell_) == ell_ &&
+                           std::ranges::count(found_.values, ell, &ValueColumn::ell) == 0;
+      if (first.mu ? other.mu && options_.xi.empty() : further) {
+        found_.values.push_back({column, ell});
+      }
+    }
+  }
+
+  /// Higher multipoles follow the monopole, directly or each after an error. They are negative
+  /// somewhere, which errors and counts are not.
+  void add_unnamed_values() {
+    const std::size_t first = found_.values[0].xi;
+    if (table_.columns() > kMaxCurveColumns || !has_a_row_a_bin()) return;
+    const auto is_signed = [this](std::size_t column, bool wanted) {
+      return is_free(column) && has_negative(table_.column(column)) == wanted;
+    };
+    const std::size_t step = is_signed(first + 1, true) ? 1 : 2;
+    for (std::size_t k = 1; k <= 2; ++k) {
+      const std::size_t column = first + k * step;
+      if (!is_signed(column, true) || (step == 2 && !is_signed(column + 1, false))) return;
+      found_.values.push_back({column, ell_ + 2 * static_cast<int>(k)});
+    }
+  }
+
+  Column error_of(std::size_t value) const {
+    const Meaning& xi = found_.meanings[value];
+    const bool first = value == xi_;
     Indices candidates;
     for (std::size_t column = 0; column < table_.columns(); ++column) {
       const Meaning& other = found_.meanings[column];
       const bool spread = other.role == Role::error || other.role == Role::variance;
-      if (!spread || is_taken(column) ||
-          other.ell.value_or(xi.ell.value_or(0)) != xi.ell.value_or(0)) {
-        continue;
+      const bool next = column == value + 1;
+      const bool same_ell = other.ell ? other.ell == xi.ell.value_or(ell_) : first || next;
+      if (spread && !is_taken(column) && same_ell && (other.variant == xi.variant || next)) {
+        candidates.push_back(column);
       }
-      if (other.variant == xi.variant || column == found_.xi + 1) candidates.push_back(column);
     }
     if (!candidates.empty()) {
-      const auto after = std::upper_bound(candidates.begin(), candidates.end(), found_.xi);
-      found_.error = after != candidates.end() ? *after : candidates.back();
-      return;
+      const auto after = std::upper_bound(candidates.begin(), candidates.end(), value);
+      return after != candidates.end() ? *after : candidates.back();
     }
     // In "s xi err" the one column left follows xi and is never negative, unlike a quadrupole.
     const std::size_t last = table_.columns() - 1;
-    if (last != found_.xi + 1 || taken_.size() != last || !is_free(last)) return;
-    const std::vector<double> values = table_.column(last);
-    if (std::none_of(values.begin(), values.end(), [](double value) { return value < 0; })) {
-      found_.error = last;
-    }
+    const bool alone = first && last == value + 1 && taken_.size() == last && is_free(last);
+    return alone && !has_negative(table_.column(last)) ? last : Column();
   }
 
   const Table& table_;
   const ColumnOptions& options_;
   std::string_view prefix_;
+  int ell_;
   CurveColumns found_;
   Column xi_;
+  std::vector<Column> errors_;
   Indices taken_;
 };
 
@@ -293,6 +357,16 @@ AxisColumns named_axis_columns(const std::vector<Meaning>& meanings) {
           first_with(meanings, Role::upper)};
 }
 
+LabelColumns named_label_columns(const std::vector<Meaning>& meanings) {
+  Indices labels = index_range(meanings.size());
+  std::erase_if(labels, [&](std::size_t column) { return meanings[column].role != Role::label; });
+  return {named_axis_columns(meanings),
+          first_with(meanings, Role::ell),
+          {first_with(meanings, Role::mu), first_with(meanings, Role::mu_lower),
+           first_with(meanings, Role::mu_upper)},
+          labels};
+}
+
 Axis axis_of(const Table& table, const AxisColumns& columns) {
   if (!columns.lower || !columns.upper) return {table.column(columns.s.value_or(0))};
   Axis axis = axis_between(table.column(*columns.lower), table.column(*columns.upper));
@@ -310,9 +384,27 @@ std::string describe_axis(const Table& table, const AxisColumns& columns) {
               table.column_title(*columns.lower), table.column_title(*columns.upper));
 }
 
+std::vector<std::string> listed_columns(const Table& table, const std::string& choice) {
+  if (choice.empty()) return {};
+  if (std::ranges::count(table.names, choice) > 0) return {choice};
+  std::vector<std::string> columns(1);
+  int depth = 0;
+  for (const char c : choice) {
+    depth += c == '(' || c == '[' ? 1 : c == ')' || c == ']' ? -1 : 0;
+    if (c != ',' || depth > 0) columns.back() += c;
+    if (c == ',' && depth <= 0) columns.emplace_back();
+  }
+  if (std::ranges::count(columns, "") > 0) refuse("'{}' lacks a column; give A or A,B", choice);
+  return columns;
+}
+
 CurveColumns curve_columns(const Table& table, const ColumnOptions& options,
-                           std::optional<Quantity> quantity, std::string_view prefix) {
-  return ColumnChooser(table, options, prefix).choose(quantity);
+                           std::optional<Quantity> quantity, std::string_view prefix, int ell) {
+  return ColumnChooser(table, options, prefix, ell).choose(quantity);
+}
+
+bool has_negative(const std::vector<double>& values) {
+  return std::ranges::any_of(values, [](double value) { return value < 0; });
 }
 
 }  // namespace linpoint::io

@@ -37,20 +37,38 @@ AxisColumns named_axis_columns(const std::vector<Meaning>& meanings);
 Axis axis_of(const Table& table, const AxisColumns& columns);
 std::string describe_axis(const Table& table, const AxisColumns& columns);
 
-struct CurveColumns {
+/// The columns that say what each row is.
+struct LabelColumns {
   AxisColumns axis;
-  std::size_t xi = 0;
-  bool xi_assumed = false;  ///< neither the header nor an option names it
-  Column error;
   Column ell;
   AxisColumns mu;
-  Indices labels;
+  Indices labels;  ///< of samples and statistics
+};
+
+LabelColumns named_label_columns(const std::vector<Meaning>& meanings);
+
+/// A column of ξ, which is one multipole or one wedge.
+struct ValueColumn {
+  std::size_t xi = 0;
+  int ell = 0;
+  Column error = {};
+};
+
+struct CurveColumns : LabelColumns {
+  std::vector<ValueColumn> values;  ///< the lowest multipole first
+  bool xi_assumed = false;          ///< neither the header nor an option names the first
   std::vector<Meaning> meanings;
 };
 
+/// The columns that an option lists with commas, unless the whole is the name of one.
+std::vector<std::string> listed_columns(const Table& table, const std::string& choice);
+
 /// From the options, then the header, then the position. `prefix` opens the names of the options in
-/// messages: "--" or "--mock-". Throws InputError where the table can be read in two ways.
+/// messages: "--" or "--mock-". `ell` is the lowest multipole that the table should hold. Throws
+/// InputError where the table can be read in two ways.
 CurveColumns curve_columns(const Table& table, const ColumnOptions& options,
-                           std::optional<Quantity> quantity, std::string_view prefix);
+                           std::optional<Quantity> quantity, std::string_view prefix, int ell);
+
+bool has_negative(const std::vector<double>& values);
 
 }  // namespace linpoint::io

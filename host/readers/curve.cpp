@@ -4,10 +4,8 @@
 #include <cmath>
 
 #include "readers/array_tables.hpp"
-#include "readers/blocks.hpp"
 #include "readers/lsstypes.hpp"
 #include "readers/title.hpp"
-#include "readers/wedges.hpp"
 #include "support/algebra.hpp"
 #include "support/limits.hpp"
 #include "support/refuse.hpp"
@@ -32,49 +30,66 @@ bool is_constant(const Table& table, std::size_t column, const Indices& rows) {
 }
 
 /// A column that changes only from block to block may be μ, a redshift or the number of a mock, and
-/// then the first block is not the monopole.
-void refuse_unnamed_labels(const Table& table, const CurveColumns& columns, const Block& block,
-                           const BlockChoice& choice) {
-  const std::size_t next = columns.xi + 1;
-  if (columns.xi_assumed && is_constant(table, columns.xi, block.rows) && next < table.columns() &&
-      !is_constant(table, next, block.rows)) {
+/// then the first block is not the monopole. Returns its title, if there is one.
+std::string unnamed_label(const Table& table, const CurveColumns& columns,
+                          const std::vector<double>& s) {
+  std::size_t end = 1;
+  while (end < s.size() && (s[end] - s[end - 1]) * (s[1] - s[0]) > 0) ++end;
+  const Indices block = index_range(end);
+  const std::size_t xi = columns.values[0].xi;
+  if (columns.xi_assumed && is_constant(table, xi, block) && xi + 1 < table.columns() &&
+      !is_constant(table, xi + 1, block)) {
     refuse(
         "{}: {} is {} in every bin, so it is not xi; give --xi-column, with --ell-column or "
         "--mu-column if it is one of those",
-        table.file, table.column_title(columns.xi), table.cell(block.rows[0], columns.xi));
+        table.file, table.column_title(xi), table.cell(0, xi));
   }
-  if (block.stacked == 1 || choice.number) return;
-  for (std::size_t column = 0; column < table.columns(); ++column) {
-    if (column == columns.xi || !is_constant(table, column, block.rows) ||
-        is_constant(table, column, index_range(table.rows())) ||
-        (table.values(block.rows[0], column) == 0 && looks_like_orders(table.column(column)))) {
-      continue;
+  for (std::size_t column = 0; end < s.size() && column < table.columns(); ++column) {
+    if (column != xi && column != columns.ell && columns.meanings[column].role != Role::label &&
+        is_constant(table, column, block) && !is_constant(table, column, index_range(s.size())) &&
+        !(table.values(0, column) == 0 && looks_like_orders(table.column(column)))) {
+      return table.column_title(column);
     }
-    refuse(
-        "{} has {} blocks that differ in {}; name it with --ell-column or --mu-column, or choose a "
-        "block with {}",
-        table.file, block.stacked, table.column_title(column), choice.option);
   }
-  if (block.stacked <= kMaxBlocks) return;
-  refuse(
-      "{} has {} blocks of the same separations, too many for multipoles; choose one with {}, or "
-      "if they are mocks, give them as columns or number them in a column named mock",
-      table.file, block.stacked, choice.option);
+  return {};
 }
 
-void require_edges(const Table& table, const Axis& axis, const Indices& rows) {
-  for (std::size_t bin = 0; bin < axis.edges.size(); ++bin) {
-    const Interval edges = axis.edges[bin];
-    const double slack = 0.01 * (edges.hi - edges.lo);
-    if (slack > 0 && std::isfinite(slack) &&
-        std::abs(axis.s[bin] - middle_of(edges)) <= 51 * slack) {
-      continue;
+/// Puts the columns of ξ one below another, with the multipole or the wedge of each.
+void take_values(Labelled& curve, const Table& table, const CurveColumns& columns) {
+  const std::size_t rows = table.rows();
+  const bool wedges = columns.meanings[columns.values[0].xi].mu.has_value();
+  Labels& labels = curve.labels;
+  labels = labels.at(repeated_range(rows, columns.values.size()));
+  if (wedges) labels.mu = {};
+  if (!wedges && columns.values.size() > 1) labels.ell.resize(labels.size, kUnstated);
+  std::vector<double> xi;
+  for (const ValueColumn& value : columns.values) {
+    for (std::size_t row = xi.size(); row < xi.size() + rows; ++row) {
+      if (wedges) {
+        labels.mu.edges.push_back(columns.meanings[value.xi].mu.value_or(Interval()));
+        labels.mu.s.push_back(middle_of(labels.mu.edges.back()));
+      } else if (columns.values.size() > 1 && labels.ell[row] != kForeign) {
+        labels.ell[row] = value.ell;
+      }
     }
-    refuse(
-        "{}: the bin from {:g} to {:g} does not hold its separation {:g}; check --s-column and "
-        "--edge-columns",
-        table.place(rows[bin]), edges.lo, edges.hi, axis.s[bin]);
+    std::string origin = table.column_title(value.xi);
+    if (value.error && labels.mu.s.empty()) {
+      curve.error.resize(xi.size(), NAN);
+      const bool squared = columns.meanings[*value.error].role == Role::variance;
+      for (const double error : table.column(*value.error)) {
+        curve.error.push_back(squared ? std::sqrt(error) : error);
+      }
+      origin += ", errors from " + table.column_title(*value.error);
+    }
+    if (xi.empty() || wedges) {
+      curve.description += (xi.empty() ? ", xi from " : " and ") + origin;
+    } else {
+      curve.origins[value.ell] = text(", l = {} from {}", value.ell, origin);
+    }
+    extend(xi, table.column(value.xi));
   }
+  if (!curve.error.empty()) curve.error.resize(xi.size(), NAN);
+  curve.values = algebra::column(xi);
 }
 
 /// In the column's name, or in its entry in the header of an ECSV file.
@@ -89,6 +104,7 @@ bool is_named_in_mpc(const Table& table, std::size_t column) {
 }  // namespace
 
 Table curve_table(Document document) {
+  document.matrix.reset();
   if (auto leaves = leaf_table(document, measurement_group(document))) return std::move(*leaves);
   // Single numbers, such as a redshift, often come along.
   if (document.arrays.size() > 1) {
@@ -107,64 +123,45 @@ Table with_bins_in_rows(Table table) {
   return table;
 }
 
-Curve curve_of(Table table, const ColumnOptions& options, std::optional<Quantity> quantity,
-               std::string_view prefix) {
+Labelled curve_of(Table table, const ColumnOptions& options, std::optional<Quantity> quantity,
+                  std::string_view prefix, int ell) {
   if (names_are_title(table, options, prefix)) table.names.clear();
-  const CurveColumns columns = curve_columns(table, options, quantity, prefix);
-  const std::vector<double> xi = table.column(columns.xi);
-  Axis axis = axis_of(table, columns.axis);
-  place_empty_bins(axis.s, xi);
-
-  Curve curve;
-  curve.description =
-      text("{}, xi from {}", describe_axis(table, columns.axis), table.column_title(columns.xi));
-  BlockChoice choice{options.block, "--block"};
-  Block block = labelled_block(table, axis.s, columns.ell, columns.labels, choice);
-  if (columns.mu.s || columns.mu.has_edges()) {
-    block_index(choice, 1, table.file);
-    curve.cells = average_over_mu(table, axis.s, block.rows, columns.mu);
-    block.description += text("; averaged over {} bins of mu", curve.cells[0].size());
-  } else {
-    block = stacked_block(table, axis.s, std::move(block), choice);
-    refuse_unnamed_labels(table, columns, block, choice);
-    curve.cells = picking(picked(block.rows, ascending_order(picked(axis.s, block.rows))));
-    if (columns.error) {
-      curve.error = mixed(table.column(*columns.error), curve.cells);
-      if (columns.meanings[*columns.error].role == Role::variance) {
-        for (double& value : curve.error) value = std::sqrt(value);
-      }
-      curve.description += ", errors from " + table.column_title(*columns.error);
+  CurveColumns columns = curve_columns(table, options, quantity, prefix, ell);
+  const std::size_t xi = columns.values[0].xi;
+  Labelled curve{Labelled::Kind::curve, labels_of(table, columns)};
+  Labels& labels = curve.labels;
+  place_empty_bins(labels.axis.s, table.column(xi));
+  if (labels.states_ell() || !labels.mu.s.empty()) {
+    if (listed_columns(table, options.xi).size() > 1) {
+      refuse(
+          "{}xi-column lists several columns, but the rows of {} have their own l or mu; give one",
+          prefix, table.file);
     }
+    columns.values.resize(1);
+  }
+  if (labels.mu.s.empty()) labels.block_column = unnamed_label(table, columns, labels.axis.s);
+  curve.description = describe_axis(table, columns.axis);
+  take_values(curve, table, columns);
+  read_comments(labels, table);
+  if (!options.xi.empty()) {
+    labels.of_wedges = false;
+    if (labels.remarked.size() == 1) labels.remarked.clear();
+  }
+  if (!options.error.empty() && curve.error.empty()) {
+    curve.warnings.push_back(no_effect("--error-column", "xi is averaged over mu"));
   }
 
-  Indices rows;
-  for (const std::vector<Term>& terms : curve.cells) rows.push_back(terms[0].row);
-  curve.file = table.file;
-  curve.axis = axis.at(rows);
-  for (std::size_t bin = 0; bin < rows.size(); ++bin) {
-    // Mean separations differ from one bin of μ to the next.
-    const std::vector<Term>& terms = curve.cells[bin];
-    if (axis.s[terms.back().row] != axis.s[rows[bin]]) {
-      curve.axis.s[bin] = mixed(axis.s, {terms})[0];
-    }
-  }
-  require_edges(table, curve.axis, rows);
-  curve.xi = mixed(xi, curve.cells);
-  curve.lines = picked(table.lines, rows);
   curve.table_rows = table.rows();
   curve.table_columns = table.columns();
   curve.quantity = quantity;
-  if (!quantity && columns.meanings[columns.xi].role == Role::s2_xi) {
-    curve.quantity = Quantity::s2_xi;
-  }
+  if (!quantity && columns.meanings[xi].role == Role::s2_xi) curve.quantity = Quantity::s2_xi;
   curve.named_in_mpc =
       is_named_in_mpc(table, columns.axis.s.value_or(columns.axis.lower.value_or(0)));
-  curve.description += text("{}; {}", block.description, describe_bins(curve.axis.s));
   if (columns.xi_assumed && table.columns() > kMaxCurveColumns) {
     curve.warnings.push_back(
         text("{} has {} columns, like a stack of mocks or of bins in mu, and {} alone was taken as "
              "xi; choose one with --xi-column, or fit every mock with `linpoint ensemble`",
-             table.file, table.columns(), table.column_title(columns.xi)));
+             table.file, table.columns(), table.column_title(xi)));
   }
   return curve;
 }

@@ -3,17 +3,14 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstdint>
 #include <map>
-#include <numeric>
 
 #include "readers/long_keys.hpp"
+#include "readers/matrix_file.hpp"
 #include "support/refuse.hpp"
 
 namespace linpoint::io {
 namespace {
-
-constexpr std::size_t kNoRow = SIZE_MAX;
 
 /// The rows of the matrix, and the place in it of each row of the file.
 struct Elements {
@@ -74,122 +71,148 @@ Elements place_elements(const Table& table, const std::vector<KeyPair>& keys) {
   return elements;
 }
 
-/// Puts the elements of some rows of the matrix together.
+/// Puts the elements together. Where their keys repeat, the matrix has blocks that no key labels.
 class Assembler {
  public:
-  Assembler(const Table& table, const LongColumns& columns, const Elements& elements,
-            Indices wanted)
+  Assembler(const Table& table, const LongColumns& columns)
       : table_(table),
         columns_(columns),
-        elements_(elements),
-        wanted_(std::move(wanted)),
-        size_(wanted_.size()),
-        slots_(elements.labels.rows(), kNoRow) {
-    for (std::size_t k = 0; k < size_; ++k) slots_[wanted_[k]] = k;
-    for (std::size_t row = 0; row < table.rows(); ++row) {
-      if (slot(row, 0) != kNoRow && slot(row, 1) != kNoRow) rows_.push_back(row);
-    }
-    if (2 * rows_.size() < size_ * (size_ + 1)) {
-      refuse(
-          "{} has {} elements, but one triangle of its {} bins has {}; it may be truncated, so "
-          "copy it again, and give the zeros too",
-          table.file, rows_.size(), size_, size_ * (size_ + 1) / 2);
-    }
-  }
+        elements_(place_elements(table, columns.keys)),
+        keys_(elements_.labels.rows()),
+        rows_(index_range(table.rows())) {}
 
-  /// How often the file gives the first element of the diagonal.
-  std::size_t repeats() const {
-    return static_cast<std::size_t>(std::count_if(
-        rows_.begin(), rows_.end(), [this](std::size_t row) { return cell(row) == 0; }));
+  Labelled assemble() {
+    found_.description = "long form, values from " + table_.column_title(columns_.value);
+    found_.elements = table_.rows();
+    const auto diagonal = std::ranges::count_if(
+        elements_.places, [](const auto& place) { return place[0] == place[1]; });
+    Table labels = elements_.labels;
+    if (static_cast<std::size_t>(diagonal) < 2 * keys_) {
+      start(1);
+      for (const std::size_t row : rows_) put(row, 0, 0);
+    } else if (!as_triangle() && !as_square()) {
+      labels = as_numbered_blocks();
+    }
+    mirror();
+    const std::size_t size = found_.values.rows();
+    found_.labels = labels_of(labels).at(repeated_range(labels.rows(), size / labels.rows()));
+    if (size > keys_) found_.labels.block_size = keys_;
+    found_.labels.unordered = size > keys_ && !columns_.block && cell(0) != 0;
+    return std::move(found_);
   }
-
-  /// Keeps the block that a lone column numbers, by default the one with the lowest number.
-  std::string keep_numbered_block(std::size_t column, const BlockChoice& choice) {
-    std::map<double, Indices> blocks;
-    for (const std::size_t row : rows_) blocks[table_.values(row, column)].push_back(row);
-    if (table_.words.contains(column) && !choice.number) {
-      std::erase_if(blocks, [&](const auto& block) {
-        return meaning_of(table_.cell(block.second[0], column)).ell != 0;
-      });
-      if (blocks.size() != 1) {
-        refuse("{} has blocks that differ in {}; choose one with {}", table_.file,
-               table_.column_title(column), choice.option);
-      }
-    }
-    const auto index = static_cast<std::ptrdiff_t>(block_index(choice, blocks.size(), table_.file));
-    rows_ = std::next(blocks.begin(), index)->second;
-    return text("; the rows where {} is {}", table_.column_title(column),
-                table_.cell(rows_[0], column));
-  }
-
-  /// The blocks a side of the matrix whose upper or lower triangle the file goes through row by
-  /// row, and that matrix; 0 if it does not.
-  std::size_t assemble_triangle(Matrix& matrix) const {
-    const auto size = static_cast<std::size_t>(std::sqrt(2 * static_cast<double>(rows_.size())));
-    if (size % size_ != 0 || size * (size + 1) != 2 * rows_.size()) return 0;
-    require_matrix_size(size, table_.file);
-    matrix = Matrix(size, size);
-    const bool upper = rows_.size() > 2 && cell(rows_[2]) != size_ + 1;
-    auto row = rows_.begin();
-    for (std::size_t i = 0; i < size; ++i) {
-      for (std::size_t j = upper ? i : 0; j < (upper ? size : i + 1); ++j, ++row) {
-        const std::size_t a = i % size_;
-        const std::size_t b = j % size_;
-        if (cell(*row) != a * size_ + b && cell(*row) != b * size_ + a) return 0;
-        matrix(i, j) = matrix(j, i) = table_.values(*row, columns_.value);
-      }
-    }
-    return size / size_;
-  }
-
-  /// With `blocks` above 1, the file goes through a matrix of so many blocks a side in order, and
-  /// the count of an element's earlier appearances gives its block.
-  Matrix assemble(std::size_t blocks) const {
-    require_matrix_size(blocks * size_, table_.file);
-    if (blocks > 1 && (rows_.size() != blocks * blocks * size_ * size_)) {
-      refuse_repeat(last_of_first_cell());
-    }
-    Matrix matrix(blocks * size_, blocks * size_);
-    std::vector<std::uint32_t> seen(size_ * size_);
-    for (const std::size_t row : rows_) {
-      const std::size_t earlier = seen[cell(row)]++;
-      if (earlier >= blocks * blocks) refuse_repeat(row);
-      matrix(earlier / blocks * size_ + slot(row, 0), earlier % blocks * size_ + slot(row, 1)) =
-          table_.values(row, columns_.value);
-    }
-    for (std::size_t i = 0; i < size_; ++i) {
-      for (std::size_t j = 0; j < size_; ++j) {
-        if (seen[i * size_ + j] > 0) continue;
-        if (seen[j * size_ + i] == 0) {
-          refuse(
-              "{} has no element for {} with {}; it may be truncated, so copy it again, and give "
-              "the zeros too",
-              table_.file, bin_name(i), bin_name(j));
-        }
-        matrix(i, j) = matrix(j, i);
-      }
-    }
-    return matrix;
-  }
-
-  bool starts_at_first_bin() const { return cell(rows_[0]) == 0; }
 
  private:
-  std::size_t slot(std::size_t row, std::size_t side) const {
-    return slots_[elements_.places[row][side]];
-  }
-  std::size_t cell(std::size_t row) const { return slot(row, 0) * size_ + slot(row, 1); }
-
-  std::size_t last_of_first_cell() const {
-    return *std::find_if(rows_.rbegin(), rows_.rend(),
-                         [this](std::size_t row) { return cell(row) == 0; });
+  std::size_t cell(std::size_t row) const {
+    return elements_.places[row][0] * keys_ + elements_.places[row][1];
   }
 
-  std::string bin_name(std::size_t bin) const {
-    std::vector<std::string> parts;
-    parts.reserve(elements_.labels.columns());
-    for (std::size_t k = 0; k < elements_.labels.columns(); ++k) {
-      parts.push_back(elements_.labels.names[k] + " = " + elements_.labels.cell(wanted_[bin], k));
+  void start(std::size_t blocks) {
+    const std::size_t size = blocks * keys_;
+    require_matrix_size(size, table_.file);
+    if (size * size > kSparsest * table_.rows()) {
+      refuse(
+          "{} has only {} elements for its {} bins; it may be truncated, so copy it again, and "
+          "give "
+          "the zeros too",
+          table_.file, table_.rows(), size);
+    }
+    found_.values = Matrix(size, size, NAN);
+    found_.missing.assign(size * size, true);
+  }
+
+  void put(std::size_t row, std::size_t block_i, std::size_t block_j) {
+    const std::size_t i = block_i * keys_ + elements_.places[row][0];
+    const std::size_t j = block_j * keys_ + elements_.places[row][1];
+    if (!found_.missing[i * found_.values.rows() + j]) refuse_repeat(row);
+    found_.missing[i * found_.values.rows() + j] = false;
+    found_.values(i, j) = table_.values(row, columns_.value);
+  }
+
+  void mirror() {
+    const std::size_t size = found_.values.rows();
+    for (std::size_t i = 0; i < size; ++i) {
+      for (std::size_t j = 0; j < size; ++j) {
+        if (!found_.missing[i * size + j] || found_.missing[j * size + i]) continue;
+        found_.missing[i * size + j] = false;
+        found_.values(i, j) = found_.values(j, i);
+      }
+    }
+  }
+
+  /// Whether the file goes row by row through the upper or the lower triangle of several blocks.
+  bool as_triangle() {
+    const auto size = static_cast<std::size_t>(std::sqrt(2 * static_cast<double>(rows_.size())));
+    if (size % keys_ != 0 || size * (size + 1) != 2 * rows_.size()) return false;
+    start(size / keys_);
+    const bool upper = rows_.size() > 2 && cell(2) != keys_ + 1;
+    for (std::size_t i = 0, row = 0; i < size; ++i) {
+      for (std::size_t j = upper ? i : 0; j < (upper ? size : i + 1); ++j, ++row) {
+        const bool straight = cell(row) == i % keys_ * keys_ + j % keys_;
+        if (!straight && cell(row) != j % keys_ * keys_ + i % keys_) return false;
+        put(row, (straight ? i : j) / keys_, (straight ? j : i) / keys_);
+      }
+    }
+    return true;
+  }
+
+  /// Whether the file goes through a whole matrix of blocks, so that the count of an element's
+  /// earlier appearances gives its block.
+  bool as_square() {
+    if (const Column column = columns_.block) {
+      rows_ = ascending_order(table_.column(*column));
+    }
+    const auto blocks =
+        static_cast<std::size_t>(std::sqrt(static_cast<double>(rows_.size()))) / keys_;
+    if (blocks < 2 || rows_.size() != blocks * blocks * keys_ * keys_) return false;
+    start(blocks);
+    Indices seen(keys_ * keys_);
+    for (const std::size_t row : rows_) {
+      const std::size_t earlier = seen[cell(row)]++;
+      if (earlier >= blocks * blocks) return false;
+      put(row, earlier / blocks, earlier % blocks);
+    }
+    // Four numbered blocks may instead all lie on the diagonal.
+    const Matrix& matrix = found_.values;
+    std::vector<double> asymmetries;
+    for (std::size_t k = 0; k < keys_; ++k) {
+      asymmetries.push_back(matrix(k, keys_ + k) / matrix(keys_ + k, k) - 1);
+    }
+    return !columns_.block || !(typical_size(asymmetries) > 1e-3);
+  }
+
+  /// Puts a block on the diagonal for each value of the lone column, and returns all their labels.
+  Table as_numbered_blocks() {
+    if (!columns_.block) {
+      refuse_repeat(*std::find_if(rows_.rbegin(), rows_.rend(),
+                                  [this](std::size_t row) { return cell(row) == cell(0); }));
+    }
+    const std::size_t column = *columns_.block;
+    std::vector<double> values = picked(table_.column(column), rows_);
+    values.erase(std::unique(values.begin(), values.end()), values.end());
+    start(values.size());
+    for (const std::size_t row : rows_) {
+      const auto block = std::ranges::find(values, table_.values(row, column)) - values.begin();
+      put(row, block, block);
+    }
+    Table labels = elements_.labels;
+    const std::size_t last = labels.columns();
+    const Indices keys = repeated_range(keys_, values.size());
+    labels.names.push_back(table_.names.empty() ? "block" : table_.names[column]);
+    if (table_.words.contains(column)) labels.words[last] = table_.words.at(column);
+    labels.lines = picked(labels.lines, keys);
+    labels.values = Matrix(keys.size(), last + 1);
+    for (std::size_t row = 0; row < keys.size(); ++row) {
+      std::ranges::copy(elements_.labels.values.row(keys[row]), labels.values.row(row).begin());
+      labels.values(row, last) = values[row / keys_];
+    }
+    return labels;
+  }
+
+  std::string key_name(std::size_t key) const {
+    const Table& labels = elements_.labels;
+    std::vector<std::string> parts(labels.columns());
+    for (std::size_t k = 0; k < parts.size(); ++k) {
+      parts[k] = labels.names[k] + " = " + labels.cell(key, k);
     }
     return text("({})", fmt::join(parts, ", "));
   }
@@ -198,64 +221,25 @@ class Assembler {
     refuse(
         "{}: the element for {} with {} is repeated; give each once, label the multipoles with "
         "columns ell_i and ell_j, or check that the file is not truncated",
-        table_.place(row), bin_name(slot(row, 0)), bin_name(slot(row, 1)));
+        table_.place(row), key_name(elements_.places[row][0]), key_name(elements_.places[row][1]));
   }
+
+  /// A file may give only the blocks on the diagonal, but no fewer elements than one in so many.
+  static constexpr std::size_t kSparsest = 128;
 
   const Table& table_;
   const LongColumns& columns_;
-  const Elements& elements_;
-  Indices wanted_;
-  std::size_t size_;
-  Indices slots_;  ///< the place in `wanted_` of each row of the matrix
-  Indices rows_;   ///< of the file
+  Elements elements_;
+  std::size_t keys_;  ///< the rows of one block
+  Indices rows_;      ///< of the file
+  Labelled found_{Labelled::Kind::matrix};
 };
-
-/// Whether the file gives some element of the diagonal more than once.
-bool has_repeats(const Elements& elements) {
-  const auto diagonal = std::count_if(elements.places.begin(), elements.places.end(),
-                                      [](const auto& place) { return place[0] == place[1]; });
-  return static_cast<std::size_t>(diagonal) >= 2 * elements.labels.rows();
-}
 
 }  // namespace
 
-MatrixFile long_form_matrix(const Table& table, const ReadOptions& options, BlockChoice& choice) {
+Labelled long_form_matrix(const Table& table, const ReadOptions& options) {
   const LongColumns columns = long_columns(table, options);
-  const Elements elements = place_elements(table, columns.keys);
-  const bool inverse = !options.inverse_cov.empty();
-  MatrixFile found;
-  found.description = "long form, values from " + table.column_title(columns.value);
-
-  // Where elements repeat, the choice is among the blocks that their keys do not tell apart.
-  BlockChoice among_repeats{{}, choice.option};
-  if (has_repeats(elements)) std::swap(among_repeats, choice);
-  found.rows = monopole_among(elements.labels, found.axis, choice, found.description);
-  Assembler assembler(table, columns, elements,
-                      inverse ? index_range(elements.labels.rows()) : found.rows);
-  if (!inverse) found.rows = index_range(found.rows.size());
-
-  std::size_t blocks = 1;
-  std::size_t triangle = 0;
-  if (has_repeats(elements) && columns.block && !inverse) {
-    found.description += assembler.keep_numbered_block(*columns.block, among_repeats);
-  } else if (has_repeats(elements)) {
-    triangle = assembler.assemble_triangle(found.values);
-    const auto side = std::lround(std::sqrt(static_cast<double>(assembler.repeats())));
-    blocks = triangle > 0 ? triangle : std::max<std::size_t>(1, side);
-    if (!assembler.starts_at_first_bin() && !among_repeats.number) {
-      refuse(
-          "{} has unlabelled blocks and does not start at its first bin, so the monopole is not "
-          "known to come first; choose it with {}",
-          table.file, choice.option);
-    }
-    const std::size_t index = block_index(among_repeats, blocks, table.file);
-    for (std::size_t& row : found.rows) {
-      row += index * (inverse ? elements.labels.rows() : found.rows.size());
-    }
-    found.description += text("; block {} of {}", index + 1, blocks);
-  }
-  if (triangle == 0) found.values = assembler.assemble(blocks);
-  return found;
+  return Assembler(table, columns).assemble();
 }
 
 }  // namespace linpoint::io

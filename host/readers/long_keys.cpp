@@ -139,14 +139,9 @@ class KeyFinder {
     }
     const Role role = meaning_of(name).role;
     const bool words = table_.words.contains(first);
-    if ((is_separation(role) && !words) || role == Role::ell || role == Role::label) {
+    const bool numeric = is_separation(role) || (role >= Role::mu && role <= Role::mu_upper);
+    if ((numeric && !words) || role == Role::ell || role == Role::label) {
       return {first, second, role, name};
-    }
-    if (role >= Role::mu && role <= Role::mu_upper) {
-      refuse(
-          "{} is a covariance in bins of mu; give it as a dense matrix in the order of the "
-          "measurement's rows, or give that of the monopole",
-          table_.file);
     }
     const std::vector<double>& values =
         distinct_[distinct_[first].size() > distinct_[second].size() ? first : second];

@@ -13,7 +13,7 @@ namespace linpoint::io {
 std::string measurement_group(const Document& document);
 
 /// The leaves under a group in long form, with a row for each element of their data vector and the
-/// columns sample, ell, s and xi, then the edges where every leaf has them. Leaves of other
+/// columns sample, ell, s and xi, then the edges in s and μ where there are any. Leaves of other
 /// statistics have ell = −1. Nothing if there is no leaf. Throws InputError for pair counts.
 std::optional<Table> leaf_table(const Document& document, const std::string& group);
 

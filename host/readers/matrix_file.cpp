@@ -6,9 +6,6 @@
 #include "readers/array_tables.hpp"
 #include "readers/long_form.hpp"
 #include "readers/lsstypes.hpp"
-#include "readers/matrix_checks.hpp"
-#include "readers/mixing.hpp"
-#include "support/algebra.hpp"
 #include "support/limits.hpp"
 #include "support/refuse.hpp"
 
@@ -59,8 +56,8 @@ void fold(Matrix& matrix) {
   matrix = std::move(square);
 }
 
-MatrixFile dense_matrix(Table table, const ReadOptions& options, BlockChoice& choice) {
-  MatrixFile found{std::move(table.values), {}, {}, ""};
+Labelled dense_matrix(Table table, const ReadOptions& options) {
+  Labelled found{Labelled::Kind::matrix, {}, std::move(table.values)};
   Matrix& matrix = found.values;
   if (table.words.size() == 1 && table.words.contains(0) && matrix.columns() > 1) {
     matrix = submatrix(matrix, index_range(matrix.rows()), index_range(matrix.columns() - 1, 1));
@@ -81,12 +78,14 @@ MatrixFile dense_matrix(Table table, const ReadOptions& options, BlockChoice& ch
   require_matrix_size(matrix.rows(), table.file);
   mirror_triangle(matrix);
   found.description = text("dense {0} x {0}", matrix.rows());
-  found.rows = index_range(matrix.rows());
-  if (!labels.empty() && (!counts_up(labels) || options.cov_labels)) {
-    found.rows =
-        monopole_among(label_table({labels}, table.file), found.axis, choice, found.description);
-  }
+  found.labels = {table.file, matrix.rows()};
+  if (!counts_up(labels) || options.cov_labels) found.labels.axis.s = labels;
+  read_comments(found.labels, table);
   return found;
+}
+
+bool is_square(const Array& array) {
+  return array.shape.size() == 2 && array.shape[0] == array.shape[1];
 }
 
 /// By its name, else as the only square one.
@@ -99,10 +98,7 @@ const Array& matrix_array(const Document& document, const ReadOptions& options) 
   for (const Role role : {inverse ? Role::inverse : Role::covariance, Role::unknown}) {
     std::vector<const Array*> candidates;
     for (const Array& array : document.arrays) {
-      if (array.shape.size() == 2 && array.shape[0] == array.shape[1] &&
-          meaning_of(array).role == role) {
-        candidates.push_back(&array);
-      }
+      if (is_square(array) && meaning_of(array).role == role) candidates.push_back(&array);
     }
     if (candidates.size() == 1) return *candidates[0];
   }
@@ -110,49 +106,19 @@ const Array& matrix_array(const Document& document, const ReadOptions& options) 
          inverse ? "inverse covariance" : "covariance");
 }
 
-MatrixFile archived_matrix(const Document& document, const ReadOptions& options,
-                           BlockChoice& choice) {
+Labelled archived_matrix(const Document& document, const ReadOptions& options) {
   const Array& array = matrix_array(document, options);
-  MatrixFile found = dense_matrix(table_of(array, document.file), options, choice);
+  Labelled found = dense_matrix(table_of(array, document.file), options);
   found.description = text("array '{}', {}", array.name, found.description);
-  const std::size_t size = found.values.rows();
-  std::optional<Table> labels =
+  const std::optional<Table> leaves =
       leaf_table(document, array.name.substr(0, array.name.rfind('/') + 1) + "observable/");
-  if (const Axis axis = axis_of_arrays(document); !labels && !axis.s.empty()) {
-    labels = label_table(repeated_to(axis, size, document.file), document.file);
-  }
-  if (!labels || !found.axis.s.empty()) return found;
-  if (labels->rows() != size) {
+  if (leaves && leaves->rows() != found.labels.size) {
     refuse("{} has the wrong size: its matrix has {} rows, but it lists {} bins; save both again",
-           document.file, size, labels->rows());
+           document.file, found.labels.size, leaves->rows());
   }
-  found.rows = monopole_among(*labels, found.axis, choice, found.description);
+  if (leaves) found.labels = labels_of(*leaves);
+  read_label_arrays(found.labels, document);
   return found;
-}
-
-/// Bins whose diagonal is NaN or 0 were left out of the inverse, and come back as NaN.
-Matrix inverted(const Matrix& inverse, const std::string& file,
-                std::vector<std::string>& warnings) {
-  const std::string subject = "the inverse covariance in " + file;
-  Indices kept = index_range(inverse.rows());
-  std::erase_if(kept, [&inverse](std::size_t row) {
-    return inverse(row, row) == 0 || std::isnan(inverse(row, row));
-  });
-  if (kept.empty()) refuse("{} is 0 or NaN all along its diagonal; check the file", subject);
-  Matrix part = submatrix(inverse, kept, kept);
-  for (std::size_t k = 0; k < part.values().size(); ++k) {
-    if (std::isfinite(part.values()[k])) continue;
-    refuse(
-        "{} is {} in row {}, column {}, and every element enters the covariance; correct it, or "
-        "give the covariance with --cov",
-        subject, part.values()[k], kept[k / kept.size()] + 1, kept[k % kept.size()] + 1);
-  }
-  symmetrise(part, subject, [&kept](std::size_t row) { return text("row {}", kept[row] + 1); });
-  const Matrix root =
-      algebra::solve_lower(checked_factor(part, subject, warnings), algebra::identity(kept.size()));
-  Mixing back(inverse.rows());
-  for (std::size_t k = 0; k < kept.size(); ++k) back[kept[k]].push_back({k, 1});
-  return mixed_covariance(algebra::gram(algebra::transposed(root)), back);
 }
 
 }  // namespace
@@ -163,74 +129,32 @@ void require_matrix_size(std::size_t rows, const std::string& file) {
          file, kMaxMatrixRows);
 }
 
-Table label_table(const Axis& axis, const std::string& file) {
-  Table table;
-  table.file = file;
-  table.names = {"s"};
-  if (!axis.edges.empty()) table.names = {"s", "s_min", "s_max"};
-  table.values = Matrix(axis.s.size(), table.names.size());
-  for (std::size_t row = 0; row < table.rows(); ++row) {
-    table.values(row, 0) = axis.s[row];
-    if (axis.edges.empty()) continue;
-    table.values(row, 1) = axis.edges[row].lo;
-    table.values(row, 2) = axis.edges[row].hi;
-  }
-  return table;
+bool holds_covariance(const Document& document) {
+  return document.matrix || covariance_group(document) ||
+         std::ranges::any_of(document.arrays, [](const Array& array) {
+           return is_square(array) && meaning_of(array).role == Role::covariance;
+         });
 }
 
-Indices monopole_among(const Table& labels, Axis& axis, BlockChoice& choice,
-                       std::string& description) {
-  const std::vector<Meaning> meanings = column_meanings(labels);
-  const AxisColumns columns = named_axis_columns(meanings);
-  Axis all;
-  if (columns.s || columns.has_edges()) {
-    all = axis_of(labels, columns);
-  } else if (const Column edge = columns.lower ? columns.lower : columns.upper) {
-    all = {labels.column(*edge), {}, columns.lower ? BinLabel::lower : BinLabel::upper};
+Labelled matrix_of(Document document, const ReadOptions& options) {
+  const std::vector<Array>& arrays = document.arrays;
+  if (arrays.size() > 1 ||
+      (arrays.size() == 1 && !arrays[0].name.empty() && is_square(arrays[0]))) {
+    return archived_matrix(document, options);
   }
-  Indices others = index_range(labels.columns());
-  std::erase_if(others,
-                [&meanings](std::size_t column) { return meanings[column].role != Role::label; });
-  const bool named = !all.s.empty();
-  Block block = labelled_block(labels, named ? all.s : std::vector<double>(labels.rows()),
-                               first_with(meanings, Role::ell), others, choice);
-  if (named) {
-    block = stacked_block(labels, all.s, std::move(block), choice);
-    choice.number.reset();
+  Table table = document.matrix ? std::move(*document.matrix) : only_table(std::move(document));
+  if (table.columns() >= 3 && table.columns() <= kLongFormColumns &&
+      table.rows() > table.columns() + 1) {
+    Labelled found = long_form_matrix(table, options);
+    table.remarks.clear();
+    read_comments(found.labels, table);
+    return found;
   }
-  axis = all.at(block.rows);
-  description += block.description;
-  return block.rows;
-}
-
-MatrixFile covariance_of(Document document, const ReadOptions& options, BlockChoice& choice,
-                         std::vector<std::string>& warnings) {
-  const std::string file = document.file;
-  MatrixFile found;
-  if (document.arrays.size() > 1 ||
-      (document.arrays.size() == 1 && !document.arrays[0].name.empty() &&
-       document.arrays[0].shape.size() == 2 &&
-       document.arrays[0].shape[0] == document.arrays[0].shape[1])) {
-    found = archived_matrix(document, options, choice);
-  } else if (Table table = only_table(std::move(document)); table.columns() >= 3 &&
-                                                            table.columns() <= kLongFormColumns &&
-                                                            table.rows() > table.columns() + 1) {
-    found = long_form_matrix(table, options, choice);
-  } else if (options.cov_column.empty()) {
-    found = dense_matrix(std::move(table), options, choice);
-  } else {
+  if (!options.cov_column.empty()) {
     refuse("--cov-column is '{}', but {} is one dense matrix; leave the option out",
-           options.cov_column, file);
+           options.cov_column, table.file);
   }
-  if (!options.inverse_cov.empty()) {
-    found.values = inverted(found.values, file, warnings);
-    found.description += text("; all {} rows inverted before any cut", found.values.rows());
-  }
-  if (found.rows != index_range(found.values.rows())) {
-    found.values = submatrix(found.values, found.rows, found.rows);
-  }
-  found.rows = index_range(found.values.rows());
-  return found;
+  return dense_matrix(std::move(table), options);
 }
 
 }  // namespace linpoint::io

@@ -7,7 +7,6 @@
 #include "readers/array_tables.hpp"
 #include "readers/curve.hpp"
 #include "readers/lsstypes.hpp"
-#include "readers/matrix_file.hpp"
 #include "readers/stack_table.hpp"
 #include "support/algebra.hpp"
 #include "support/limits.hpp"
@@ -16,53 +15,156 @@
 namespace linpoint::io {
 namespace {
 
+Labelled one_mock(const Table& table, const StackOptions& options,
+                  const std::string& layout = "a file a mock") {
+  ColumnOptions columns = options.columns;
+  if (columns.xi.empty()) columns.xi = options.array;
+  const bool alike =
+      table.columns() == options.like_columns && columns.xi.empty() && columns.s.empty();
+  Labelled mock =
+      curve_of(table, alike ? options.fallback : columns, {}, options.prefix, options.ell);
+  mock.description.insert(0, layout + ", ");
+  mock.warnings.clear();
+  mock.names = {table.file};
+  mock.like_measurement = alike;
+  return mock;
+}
+
 /// The array of an archive that is a stack; null if the archive is one measurement.
 const Array* stack_array(const Document& document, const StackOptions& options) {
   if (!options.array.empty()) return &find_array(document, options.array, "--cov-column");
   std::vector<const Array*> candidates;
   for (const Array& array : document.arrays) {
-    const Role role = meaning_of(array).role;
+    const Meaning meaning = meaning_of(array);
     const bool wide =
         array.shape.size() > 2 ||
         (array.shape.size() == 2 && std::min(array.shape[0], array.shape[1]) > kMaxBlocks);
-    if (wide && (role == Role::unknown || role == Role::xi || role == Role::s2_xi)) {
+    if (wide && !array.name.empty() && array.name == options.columns.xi) return &array;
+    if (wide && meaning.ell.value_or(options.ell) == options.ell &&
+        (meaning.role == Role::unknown || meaning.role == Role::xi ||
+         meaning.role == Role::s2_xi)) {
       candidates.push_back(&array);
     }
   }
   if (candidates.size() > 1) {
-    refuse("{} holds {}; name the mocks with --cov-column", document.file, list_arrays(document));
+    refuse("{} holds {}; name the mocks with {}", document.file, list_arrays(document),
+           options.prefix == "--" ? "--xi-column" : "--cov-column");
   }
   return candidates.empty() ? nullptr : candidates[0];
 }
 
-/// An array of two axes, or of three: mock, multipole and bin.
-Stack array_stack(const Document& document, Array array, StackOptions options) {
+/// An array of three axes with a column a mock, and its rows in blocks of `block_size` bins. The
+/// short axis, which gives the blocks, is that of multipoles, of μ, or of the columns of a table.
+Matrix mocks_in_columns(const Array& array, const Array* others, std::size_t bins,
+                        std::size_t& block_size) {
+  const Indices& shape = array.shape;
+  const auto is_short = [&](std::size_t axis) {
+    return others != nullptr ? shape[axis] == others->values.size()
+                             : shape[axis] <= (axis == 1 ? kMaxBlocks : kMaxCurveColumns);
+  };
+  const std::size_t block = is_short(1) ? 1 : is_short(2) ? 2 : 0;
+  if (!is_short(block)) return {};
+  std::size_t mock = block == 0 ? 1 : 0;
+  std::size_t bin = block == 2 ? 1 : 2;
+  if (shape[mock] == bins && shape[bin] != bins) std::swap(mock, bin);
+  const Indices strides{shape[1] * shape[2], shape[2], 1};
+  block_size = shape[bin];
+  Matrix values(shape[block] * block_size, shape[mock]);
+  for (std::size_t column = 0; column < values.columns(); ++column) {
+    for (std::size_t row = 0; row < values.rows(); ++row) {
+      values(row, column) = array.values[row / block_size * strides[block] +
+                                         row % block_size * strides[bin] + column * strides[mock]];
+    }
+  }
+  return values;
+}
+
+/// Each mock of a stack whose first block of rows is the separations, and so starts a table.
+std::vector<Labelled> tabled_mocks(const Labelled& stack, const StackOptions& options) {
+  const std::size_t bins = stack.labels.block_size;
+  std::vector<Labelled> mocks;
+  Table table{stack.labels.file, Matrix(bins, stack.labels.size / bins), {}, {}, {}, {}};
+  for (std::size_t mock = 0; mock < stack.values.columns(); ++mock) {
+    for (std::size_t row = 0; row < stack.labels.size; ++row) {
+      table.values(row % bins, row / bins) = stack.values(row, mock);
+    }
+    const std::vector<double> s = table.column(0);
+    if (mock == 0 && !(looks_like_separations(s) && table.columns() > 1)) return {};
+    mocks.push_back(one_mock(table, options, "a table a mock"));
+    mocks.back().names = {stack.names[mock]};
+  }
+  return mocks;
+}
+
+/// Puts below a stack the arrays of its higher multipoles, such as xi2 beside xi0.
+void add_multipole_arrays(Labelled& stack, const Document& document, const Array& first,
+                          const StackOptions& options) {
+  const Meaning own = meaning_of(first);
+  const std::size_t bins = stack.labels.size;
+  if (own.ell != options.ell || !stack.labels.axis.s.empty()) return;
+  std::vector<int> orders{options.ell};
+  for (const Array& array : document.arrays) {
+    const Meaning other = meaning_of(array);
+    if (other.role != own.role || other.variant != own.variant || !(other.ell > own.ell)) continue;
+    if (array.shape != first.shape || array.values.size() != bins * stack.values.columns())
+      continue;
+    const Matrix values = table_of(array, document.file).values;
+    const bool in_rows = stack.description.starts_with("a row");
+    stack.values = stacked(stack.values, in_rows ? algebra::transposed(values) : values);
+    orders.push_back(other.ell.value_or(0));
+  }
+  if (orders.size() == 1) return;
+  stack.labels = {document.file, stack.values.rows()};
+  stack.labels.block_size = bins;
+  stack.labels.block_ells = orders;
+}
+
+std::vector<Labelled> array_stacks(const Document& document, const Array& array,
+                                   StackOptions options) {
   const Axis axis = axis_of_arrays(document);
   if (!axis.s.empty()) options.bins = axis.s.size();
-  std::string description;
-  const bool poles =
-      array.shape.size() == 3 && array.shape[1] <= kMaxBlocks && !array.values.empty();
-  if (poles) {
-    const std::size_t index = block_index(options.block, array.shape[1], document.file);
-    const std::size_t bins = array.shape[2];
-    description = text("; multipole {} of {}", index + 1, array.shape[1]);
-    for (std::size_t k = 0; k < array.shape[0] * bins; ++k) {
-      array.values[k] = array.values[(k / bins * array.shape[1] + index) * bins + k % bins];
-    }
-    array.shape.erase(array.shape.begin() + 1);
-    array.values.resize(array.shape[0] * bins);
-    options.layout = MockLayout::rows;
-    options.block.number.reset();
+  options.array.clear();
+  if (options.columns.xi == array.name) options.columns.xi.clear();
+  const Array* mu = array_with(document, Role::mu);
+  Labelled stack{Labelled::Kind::mocks, {document.file}};
+  Labels& labels = stack.labels;
+  if (array.shape.size() == 3 && !array.values.empty()) {
+    const Array* others = mu != nullptr ? mu : array_with(document, Role::ell);
+    stack.values = mocks_in_columns(array, others, options.bins, labels.block_size);
   }
-  Stack stack = table_stack(table_of(array, document.file), options);
-  stack.source.description += description;
-  stack.block_chosen = stack.block_chosen || poles;
+  if (stack.values.empty()) {
+    stack = table_stack(table_of(array, document.file), options);
+    add_multipole_arrays(stack, document, array, options);
+  } else {
+    if (stack.values.columns() > kMaxMocks) {
+      refuse("{} has more than the limit of {} mocks; use fewer", document.file, kMaxMocks);
+    }
+    labels.size = stack.values.rows();
+    stack.description = text("an array of {}", fmt::join(array.shape, " x "));
+    for (std::size_t mock = 0; mock < stack.values.columns(); ++mock) {
+      stack.names.push_back(text("{}, mock {}", document.file, mock + 1));
+    }
+    if (auto mocks = tabled_mocks(stack, options); !mocks.empty()) return mocks;
+    if (mu != nullptr && axis.s.size() == labels.block_size) {
+      labels.axis = axis.at(repeated_range(labels.block_size, mu->values.size()));
+      for (const double angle : mu->values)
+        labels.mu.s.insert(labels.mu.s.end(), axis.s.size(), angle);
+    }
+    const ColumnOptions& columns = options.columns;
+    if (options.layout == MockLayout::columns ||
+        !(columns.s + columns.edges + columns.ell + columns.mu).empty()) {
+      stack.warnings.push_back(no_effect("the choice of columns or of --mock-layout",
+                                         "the mocks are an array of three axes"));
+    }
+  }
+  if (!array.name.empty()) stack.description += text(" in '{}'", array.name);
+  if (!options.columns.xi.empty())
+    find_array(document, options.columns.xi, text("{}xi-column", options.prefix));
   if (meaning_of(array).role == Role::s2_xi) stack.quantity = Quantity::s2_xi;
-  if (axis.s.empty() || !stack.axis.s.empty()) return stack;
-  keep_monopole(stack,
-                label_table(repeated_to(axis, stack.values.rows(), document.file), document.file),
-                options.block);
-  return stack;
+  read_label_arrays(labels, document);
+  std::vector<Labelled> stacks;
+  stacks.push_back(std::move(stack));
+  return stacks;
 }
 
 /// Whether a column is as like the last one as mocks are, and unlike errors or multipoles.
@@ -91,9 +193,9 @@ bool is_one_mock(const Table& table, const StackOptions& options, bool among_man
   if (!options.columns.xi.empty() || (among_many && table.columns() == options.like_columns))
     return true;
   const std::vector<Meaning> meanings = column_meanings(table);
-  const bool named = std::count_if(meanings.begin(), meanings.end(), [](const Meaning& meaning) {
+  const bool named = std::count_if(meanings.begin(), meanings.end(), [&](const Meaning& meaning) {
                        return (meaning.role == Role::xi || meaning.role == Role::s2_xi) &&
-                              meaning.ell.value_or(0) == 0;
+                              meaning.ell.value_or(options.ell) == options.ell;
                      }) == 1;
   if (!named && table.columns() <= kMaxCurveColumns &&
       (among_many ? ends_in_mocks(table) : ends_in_errors(table))) {
@@ -104,22 +206,6 @@ bool is_one_mock(const Table& table, const StackOptions& options, bool among_man
   }
   if (among_many && table.columns() <= kMaxCurveColumns) return true;
   return named && table.columns() <= 2 * kMaxCurveColumns && !ends_in_mocks(table);
-}
-
-Stack one_mock(const Table& table, const StackOptions& options,
-               const std::string& layout = "a file a mock") {
-  const bool alike = table.columns() == options.like_columns && options.columns.xi.empty() &&
-                     options.columns.s.empty();
-  ColumnOptions columns = alike ? options.fallback : options.columns;
-  if (options.block.number) columns.block = options.block.number;
-  const Curve curve = curve_of(table, columns, {}, options.prefix);
-  return {algebra::column(curve.xi),
-          curve.axis,
-          {table.file},
-          curve.quantity,
-          true,
-          {"", "", layout + ", " + curve.description.substr(0, curve.description.rfind(';')), ""},
-          {}};
 }
 
 /// The rows of each mock, where a column tells them apart and another is named as the separation.
@@ -139,17 +225,17 @@ std::vector<Indices> rows_by_mock(const Table& table, std::size_t column) {
 }
 
 /// Each mock of a table in long form, as if it were a file; none for any other table.
-std::vector<Stack> labelled_mocks(const Table& table, const StackOptions& options) {
+std::vector<Labelled> labelled_mocks(const Table& table, const StackOptions& options) {
   if (table.columns() > kMaxCurveColumns) return {};
   const auto label = static_cast<std::size_t>(
       std::find_if(table.names.begin(), table.names.end(), names_mock_label) - table.names.begin());
-  std::vector<Stack> mocks;
+  std::vector<Labelled> mocks;
   Table part{table.file, {}, table.names, {}, {}, table.words};
   part.words.erase(label);
   for (const Indices& rows : rows_by_mock(table, label)) {
     part.values = submatrix(table.values, rows, index_range(table.columns()));
     part.lines = picked(table.lines, rows);
-    Stack& mock = mocks.emplace_back(one_mock(part, options, "a block of rows a mock"));
+    Labelled& mock = mocks.emplace_back(one_mock(part, options, "a block of rows a mock"));
     mock.names = {text("{}, {} {}", table.file, table.names[label], table.cell(rows[0], label))};
   }
   return mocks;
@@ -157,26 +243,30 @@ std::vector<Stack> labelled_mocks(const Table& table, const StackOptions& option
 
 }  // namespace
 
-std::vector<Stack> stacks_of(Document document, const StackOptions& options, bool among_many) {
-  std::vector<Stack> stacks;
-  const bool archive = document.arrays.size() > 1 ||
-                       (!document.arrays.empty() && document.arrays[0].shape.size() > 2);
+std::vector<Labelled> stacks_of(Document document, const StackOptions& options, bool among_many) {
+  const bool archive =
+      document.arrays.size() > 1 ||
+      (!document.arrays.empty() && (document.arrays[0].shape.size() > 2 ||
+                                    (!options.array.empty() && !document.arrays[0].name.empty())));
   const bool one =
       options.layout == MockLayout::files || leaf_table(document, measurement_group(document));
   if (const Array* array = archive && !one ? stack_array(document, options) : nullptr) {
-    stacks.push_back(array_stack(document, *array, options));
-  } else if (archive || one) {
-    stacks.push_back(one_mock(curve_table(std::move(document)), options));
-  } else {
-    Table table = only_table(std::move(document));
-    stacks = labelled_mocks(table, options);
-    if (!stacks.empty()) return stacks;
-    if (among_many && !options.layout && table.rows() <= kMaxBlocks) {
-      table = with_bins_in_rows(std::move(table));
-    }
-    stacks.push_back(is_one_mock(table, options, among_many)
-                         ? one_mock(table, options)
-                         : table_stack(std::move(table), options));
+    return array_stacks(document, *array, options);
+  }
+  if (archive || one || document.matrix)
+    return {one_mock(curve_table(std::move(document)), options)};
+  Table table = only_table(std::move(document));
+  std::vector<Labelled> stacks = labelled_mocks(table, options);
+  if (!stacks.empty()) return stacks;
+  if (among_many && !options.layout && table.rows() <= kMaxBlocks) {
+    table = with_bins_in_rows(std::move(table));
+  }
+  if (is_one_mock(table, options, among_many)) return {one_mock(table, options)};
+  stacks.push_back(table_stack(std::move(table), options));
+  if (!options.array.empty() || !options.columns.xi.empty()) {
+    stacks[0].warnings.push_back(
+        no_effect(options.array.empty() ? text("{}xi-column", options.prefix) : "--cov-column",
+                  "every column or row of the stack is a mock"));
   }
   return stacks;
 }

@@ -1,9 +1,10 @@
 #include "readers/stack_table.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
-#include "readers/matrix_file.hpp"
+#include "formats/fields.hpp"
 #include "support/algebra.hpp"
 #include "support/limits.hpp"
 #include "support/refuse.hpp"
@@ -32,7 +33,7 @@ Margin margin_of(const Table& table) {
         looks_like_separations(values) || (typical_size(values) > std::max(10.0, 100 * mock_size) &&
                                            *std::min_element(values.begin(), values.end()) >= 0);
     const bool edge = column + 2 < table.columns() && are_edges(values, table.column(column + 1));
-    if (is_separation(role) || role == Role::ell ||
+    if (is_separation(role) || role == Role::ell || (role >= Role::mu && role <= Role::mu_upper) ||
         (role == Role::label && !table.words.contains(column))) {
       margin.names.push_back(table.names[column]);
     } else if (edge) {
@@ -41,7 +42,8 @@ Margin margin_of(const Table& table) {
     } else if (counts_up(values)) {
       margin.names.emplace_back("index");
     } else if (lengths) {
-      margin.names.emplace_back("s");
+      // A column that the header or an option names as the separation outranks this one.
+      margin.names.emplace_back(first_with(meanings, Role::centre) ? "index" : "s");
     } else if (looks_like_orders(values) && *std::max_element(values.begin(), values.end()) > 0) {
       margin.names.emplace_back("ell");
     } else {
@@ -138,22 +140,36 @@ bool has_mocks_in_rows(const Table& table, std::size_t bins) {
       table.file, table.rows(), table.columns());
 }
 
-}  // namespace
-
-void keep_monopole(Stack& stack, const Table& labels, BlockChoice choice) {
-  Indices rows = monopole_among(labels, stack.axis, choice, stack.source.description);
-  stack.block_chosen = !choice.number;
-  if (!stack.axis.s.empty()) {
-    const Indices order = ascending_order(stack.axis.s);
-    rows = picked(rows, order);
-    stack.axis = stack.axis.at(order);
-  }
-  if (rows != index_range(stack.values.rows())) {
-    stack.values = submatrix(stack.values, rows, index_range(stack.values.columns()));
+/// Gives the columns that options choose the names of their roles.
+void name_chosen_columns(Table& table, const StackOptions& options) {
+  const ColumnOptions& columns = options.columns;
+  const Fields edges = split_fields(columns.edges, ',');
+  const std::array<std::array<std::string, 3>, 5> choices{{
+      {text("{}s-column", options.prefix), columns.s, "s"},
+      {"--edge-columns", std::string(edges.front()), "s_min"},
+      {"--edge-columns", std::string(edges.back()), "s_max"},
+      {"--ell-column", columns.ell, "ell"},
+      {"--mu-column", columns.mu, "mu"},
+  }};
+  for (const auto& [option, choice, name] : choices) {
+    if (choice.empty()) continue;
+    const std::size_t column = find_column(table, choice, option);
+    for (std::size_t k = table.names.size(); k < table.columns(); ++k) table.names.emplace_back();
+    table.names[column] = name;
+    if (margin_of(table).names.size() > column) continue;
+    refuse("{} is {}, which comes after the first mock of {}; put the labels first", option, choice,
+           table.file);
   }
 }
 
-Stack table_stack(Table table, const StackOptions& options) {
+}  // namespace
+
+Labelled table_stack(Table table, const StackOptions& options) {
+  name_chosen_columns(table, options);
+  Table comments;
+  comments.values = Matrix(table.rows(), 0);
+  comments.comments = table.comments;
+  comments.remarks = table.remarks;
   std::vector<std::string> names = strip_row_names(table);
   if (!table.words.empty()) refuse("{} holds words; give a stack of numbers", table.place(0));
   Margin margin = margin_of(table);
@@ -173,15 +189,15 @@ Stack table_stack(Table table, const StackOptions& options) {
     refuse("{} has {} mocks, beyond the limit of {}; use fewer", table.file, mocks, kMaxMocks);
   }
 
-  Stack stack;
+  Labelled stack{Labelled::Kind::mocks};
   const Indices rows = index_range(table.rows());
-  stack.source.description = in_rows ? "a row a mock" : "a column a mock";
+  stack.description = in_rows ? "a row a mock" : "a column a mock";
   Indices columns;
   for (std::size_t mock = 0; mock < mocks; ++mock) {
-    const std::string name =
-        names.size() >= mocks ? names[names.size() - mocks + mock] : text("mock {}", mock + 1);
+    std::string name = names.size() >= mocks ? names[names.size() - mocks + mock] : "";
+    if (name.empty()) name = text("mock {}", mock + 1);
     if ((mock < kMarginColumns || mock + kMarginColumns >= mocks) && names_summary(name)) {
-      stack.source.description += text(", without '{}'", name);
+      stack.description += text(", without '{}'", name);
       continue;
     }
     columns.push_back(margin.names.size() + mock);
@@ -191,15 +207,9 @@ Stack table_stack(Table table, const StackOptions& options) {
     refuse("{} holds only a mean or errors; give the mocks themselves", table.file);
   }
   stack.values = submatrix(table.values, rows, columns);
-  if (margin.names.empty()) return stack;
-  keep_monopole(stack,
-                {table.file,
-                 submatrix(table.values, rows, index_range(margin.names.size())),
-                 margin.names,
-                 {},
-                 table.lines,
-                 {}},
-                options.block);
+  const Matrix labels = submatrix(table.values, rows, index_range(margin.names.size()));
+  stack.labels = labels_of({table.file, labels, margin.names, {}, table.lines, {}});
+  read_comments(stack.labels, comments);
   return stack;
 }
 

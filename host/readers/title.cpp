@@ -9,10 +9,6 @@
 namespace linpoint::io {
 namespace {
 
-bool has_negative(const std::vector<double>& values) {
-  return std::any_of(values.begin(), values.end(), [](double value) { return value < 0; });
-}
-
 bool chooses_by_name(const ColumnOptions& options) {
   const std::string all =
       options.s + options.xi + options.error + options.edges + options.mu + options.ell;

@@ -1,8 +1,9 @@
-#include "readers/matrix_checks.hpp"
+#include "data/matrix_checks.hpp"
 
 #include <algorithm>
 #include <cmath>
 
+#include "data/mixing.hpp"
 #include "support/algebra.hpp"
 #include "support/refuse.hpp"
 
@@ -83,6 +84,53 @@ Matrix checked_factor(const Matrix& matrix, const std::string& subject,
              subject, condition));
   }
   return std::move(*factor);
+}
+
+Matrix inverted(const Matrix& inverse, const std::string& file,
+                std::vector<std::string>& warnings) {
+  const std::string subject = "the inverse covariance in " + file;
+  Indices kept = index_range(inverse.rows());
+  std::erase_if(kept, [&inverse](std::size_t row) {
+    return inverse(row, row) == 0 || std::isnan(inverse(row, row));
+  });
+  if (kept.empty()) refuse("{} is 0 or NaN all along its diagonal; check the file", subject);
+  Matrix part = submatrix(inverse, kept, kept);
+  for (std::size_t k = 0; k < part.values().size(); ++k) {
+    if (std::isfinite(part.values()[k])) continue;
+    refuse(
+        "{} is {} in row {}, column {}, and every element enters the covariance; correct it, or "
+        "give the covariance with --cov",
+        subject, part.values()[k], kept[k / kept.size()] + 1, kept[k % kept.size()] + 1);
+  }
+  symmetrise(part, subject, [&kept](std::size_t row) { return text("row {}", kept[row] + 1); });
+  const Matrix root =
+      algebra::solve_lower(checked_factor(part, subject, warnings), algebra::identity(kept.size()));
+  Mixing back(inverse.rows());
+  for (std::size_t k = 0; k < kept.size(); ++k) back[kept[k]].push_back({k, 1});
+  return mixed_covariance(algebra::gram(algebra::transposed(root)), back);
+}
+
+std::optional<std::size_t> deficient_rank(const Matrix& matrix) {
+  Indices rows = index_range(matrix.rows());
+  std::erase_if(rows, [&matrix](std::size_t row) { return !(matrix(row, row) > 0); });
+  rows.resize(std::min(rows.size(), kEigenvalueRows));
+  Matrix correlation(rows.size(), rows.size());
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t j = 0; j <= i; ++j) {
+      correlation(i, j) = correlation_at(matrix, rows[i], rows[j]);
+      if (!(std::abs(correlation(i, j)) < 2)) return {};
+    }
+  }
+  const std::optional<Matrix> factor = algebra::cholesky(correlation);
+  if (rows.empty() || (factor && (*factor)(rows.size() - 1, rows.size() - 1) > 0.03)) return {};
+  // The eigenvalues beyond the rank are rounding errors, far below the smallest of the others.
+  const std::vector<double> values = algebra::eigenvalues(correlation);
+  for (std::size_t null = values.size() - 1; null > 1; --null) {
+    const double rounding = std::max(-values[0], values[null - 1]);
+    if (rounding < 1e-4 * values.back() && values[null] > 100 * rounding)
+      return values.size() - null;
+  }
+  return {};
 }
 
 }  // namespace linpoint::io

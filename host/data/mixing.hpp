@@ -20,6 +20,9 @@ using Mixing = std::vector<std::vector<Term>>;
 /// Each new bin is one of `rows`.
 Mixing picking(const Indices& rows);
 
+/// Where `bins` picks one bin or none for each new one: the cells of those.
+Mixing chained(const Mixing& bins, std::span<const std::vector<Term>> cells);
+
 /// W x, where an empty list stays empty; W A; and W C Wᵀ.
 std::vector<double> mixed(const std::vector<double>& values, const Mixing& mixing);
 Matrix mixed_rows(const Matrix& matrix, const Mixing& mixing);

@@ -1,4 +1,4 @@
-#include "readers/mixing.hpp"
+#include "data/mixing.hpp"
 
 #include <cmath>
 
@@ -18,6 +18,14 @@ Mixing picking(const Indices& rows) {
   Mixing mixing;
   mixing.reserve(rows.size());
   for (const std::size_t row : rows) mixing.push_back({{row, 1}});
+  return mixing;
+}
+
+Mixing chained(const Mixing& bins, std::span<const std::vector<Term>> cells) {
+  Mixing mixing;
+  for (const std::vector<Term>& terms : bins) {
+    mixing.push_back(terms.empty() ? terms : cells[terms[0].row]);
+  }
   return mixing;
 }
 

@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,13 @@ void symmetrise(Matrix& matrix, const std::string& subject,
 /// definite to working precision, and adds a warning if it is nearly singular.
 Matrix checked_factor(const Matrix& matrix, const std::string& subject,
                       std::vector<std::string>& warnings);
+
+/// The covariance from its inverse in `file`. Bins whose diagonal is NaN or 0 were left out of the
+/// inverse, and come back as NaN. Throws InputError.
+Matrix inverted(const Matrix& inverse, const std::string& file, std::vector<std::string>& warnings);
+
+/// The rank of a covariance, if it falls short of the size, as that of too few mocks does.
+std::optional<std::size_t> deficient_rank(const Matrix& matrix);
 
 /// C_ij / sqrt(C_ii C_jj).
 double correlation_at(const Matrix& matrix, std::size_t i, std::size_t j);

@@ -1,0 +1,138 @@
+#include "readers/labels.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "formats/fields.hpp"
+#include "support/refuse.hpp"
+
+namespace linpoint::io {
+namespace {
+
+/// Only so many lines of a header are searched for the names of multipoles.
+constexpr std::size_t kCommentsRead = 200;
+
+/// A word such as "xi2" gives the multipole where no column of numbers does, and one such as "pk"
+/// rules out ξ. The rest of a label names the sample.
+void read_label(Labels& labels, const Table& table, std::size_t column, bool names_sample,
+                bool gives_ell) {
+  const auto words = table.words.find(column);
+  std::vector<Meaning> meanings;
+  if (words != table.words.end()) {
+    for (const std::string& word : words->second) meanings.push_back(meaning_of(word));
+  }
+  // Remarks, which are blank or differ from row to row, name no sample.
+  names_sample = names_sample && (meanings.empty() || (std::ranges::count(words->second, "") == 0 &&
+                                                       2 * meanings.size() <= labels.size));
+  const std::string name = table.names.empty() ? table.column_title(column) : table.names[column];
+  if (names_sample) labels.sample.resize(labels.size);
+  for (std::size_t row = 0; row < labels.size; ++row) {
+    std::string word = excerpt(table.cell(row, column));
+    if (!meanings.empty()) {
+      const Meaning& meaning = meanings[static_cast<std::size_t>(table.values(row, column))];
+      if (meaning.role == Role::other_statistic) labels.ell[row] = kForeign;
+      if (gives_ell && meaning.ell && labels.ell[row] != kForeign) {
+        labels.ell[row] = *meaning.ell;
+        word = meaning.variant.empty() ? "xi" : "xi_" + meaning.variant;
+      }
+    }
+    if (!names_sample) continue;
+    labels.sample[row] += text("{}{} = {}", labels.sample[row].empty() ? "" : ", ", name, word);
+  }
+}
+
+std::set<int> orders_in_header(const Table& table) {
+  std::set<int> orders;
+  for (std::size_t k = 0; k < std::min(table.comments.size(), kCommentsRead); ++k) {
+    orders.merge(orders_stated_in(table.comments[k]));
+  }
+  return orders;
+}
+
+}  // namespace
+
+Labels Labels::at(const Indices& rows) const {
+  Labels part = *this;
+  part.size = rows.size();
+  part.axis = axis.at(rows);
+  part.mu = mu.at(rows);
+  part.ell = picked(ell, rows);
+  part.sample = picked(sample, rows);
+  part.lines = picked(lines, rows);
+  return part;
+}
+
+bool Labels::states_ell() const {
+  return std::ranges::any_of(ell, [](int order) { return order >= 0; });
+}
+
+std::string Labels::place(std::size_t row) const {
+  return lines.empty() ? text("{}, row {}", file, row + 1) : text("{}, line {}", file, lines[row]);
+}
+
+Labels labels_of(const Table& table, const LabelColumns& columns) {
+  Labels labels{table.file, table.rows()};
+  labels.lines = table.lines;
+  const AxisColumns& axis = columns.axis;
+  if (axis.s || axis.has_edges()) {
+    labels.axis = axis_of(table, axis);
+    if (axis.s && !table.names.empty() && names_middle(table.names[*axis.s])) {
+      labels.axis.point = BinLabel::centre;
+    }
+  } else if (const Column edge = axis.lower ? axis.lower : axis.upper) {
+    labels.axis = {table.column(*edge), {}, axis.lower ? BinLabel::lower : BinLabel::upper};
+  }
+  if (columns.mu.s || columns.mu.has_edges()) labels.mu = axis_of(table, columns.mu);
+
+  if (columns.ell || !columns.labels.empty()) labels.ell.assign(labels.size, kUnstated);
+  if (columns.ell && table.words.contains(*columns.ell)) {
+    read_label(labels, table, *columns.ell, false, true);
+  } else if (columns.ell) {
+    std::ranges::transform(table.column(*columns.ell), labels.ell.begin(), order_of);
+  }
+  for (const std::size_t column : columns.labels) {
+    read_label(labels, table, column, true, !columns.ell);
+  }
+  return labels;
+}
+
+Labels labels_of(const Table& table) {
+  return labels_of(table, named_label_columns(column_meanings(table)));
+}
+
+void read_comments(Labels& labels, const Table& table) {
+  if (labels.states_ell() || !labels.mu.s.empty() || table.comments.size() > kCommentsRead) return;
+  const auto mentions = [&table](std::string_view word) {
+    return std::ranges::any_of(table.comments, [word](const std::string& line) {
+      return in_lower_case(line).find(word) != std::string::npos;
+    });
+  };
+  labels.of_wedges = mentions("wedge") && !mentions("multipole") && orders_in_header(table).empty();
+  if (const auto order = order_in_header(table)) labels.remarked[0] = *order;
+  if (labels.size != table.rows()) return;
+  std::map<std::size_t, std::string> remarks = table.remarks;
+  if (!table.comments.empty()) remarks[0] = table.comments.back();
+  for (const auto& [row, remark] : remarks) {
+    const std::set<int> orders = orders_stated_in(remark);
+    if (orders.size() == 1) labels.remarked[row] = *orders.begin();
+  }
+}
+
+std::optional<int> order_in_header(const Table& table) {
+  std::set<int> orders = orders_in_header(table);
+  for (const Meaning& meaning : column_meanings(table)) {
+    if (meaning.ell && meaning.role == Role::xi) orders.insert(*meaning.ell);
+  }
+  return orders.size() == 1 ? std::optional(*orders.begin()) : std::nullopt;
+}
+
+int order_of(double value) {
+  return value >= 0 && value < 100 && value == std::floor(value) ? static_cast<int>(value)
+                                                                 : kForeign;
+}
+
+std::string no_effect(std::string_view option, std::string_view reason) {
+  return text("{} has no effect, since {}; leave it out", option, reason);
+}
+
+}  // namespace linpoint::io

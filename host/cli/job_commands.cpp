@@ -13,12 +13,19 @@
 namespace linpoint::cli {
 namespace {
 
+struct MergeCall : SamplingCall {
+  std::vector<std::string> shards;
+
+  Options options() {
+    return with_sampling({{"shards", "SHARD...", &shards, "The --json file of every shard"}});
+  }
+};
+
 template <class Call>
 struct CommandLine {
   Call call;
   OutputPaths paths;
   std::string shard;
-  std::vector<std::string> shards;
 
   Options options(Options more = {}) {
     Options table = call.options();
@@ -36,10 +43,7 @@ struct CommandLine {
 
 void report_to(Progress& progress, SamplingCall& call) {
   call.hardware.progress = std::ref(progress);
-  call.checkpoint.notify = [&progress](const std::string& message) {
-    progress.clear();
-    std::fprintf(stderr, "linpoint: %s\n", message.c_str());
-  };
+  call.checkpoint.notify = [&progress](const std::string& message) { progress.note(message); };
 }
 
 ExitCode finish(ResultOutput& output, const FitResult& result) {
@@ -99,20 +103,20 @@ std::string json_of_inputs(EnsembleResult& result) {
   return json;
 }
 
-ExitCode run_merge(CommandLine<SamplingCall>& line) {
+ExitCode run_merge(CommandLine<MergeCall>& line) {
   const OutputPaths& paths = line.paths;
   validate(line.call.hardware);
   Progress progress;
   report_to(progress, line.call);
   ResultOutput output(paths);
-  auto merged = merge(line.shards, line.call.checkpoint, line.call.hardware);
+  auto merged = merge(line.call.shards, line.call.checkpoint, line.call.hardware);
   progress.clear();
   const auto* fit = std::get_if<FitResult>(&merged);
   if (fit != nullptr && !paths.table.empty()) {
     io::refuse("--table has a row for each mock, but the shards are of a fit; leave it out");
   }
   const std::string json = fit ? json_text(*fit) : json_of_inputs(std::get<EnsembleResult>(merged));
-  check_spares_inputs(Json::parse(json), line.shards.front(),
+  check_spares_inputs(Json::parse(json), line.call.shards.front(),
                       {paths.json, paths.table, paths.plot});
   return std::visit([&](const auto& result) { return finish(output, result); }, merged);
 }
@@ -142,15 +146,13 @@ Command ensemble_command() {
 }
 
 Command merge_command() {
-  const auto line = std::make_shared<CommandLine<SamplingCall>>();
-  Options options{{"shards", "SHARD...", &line->shards, "The --json file of every shard"}};
-  append(options, "", line->options({line->table_option()}));
+  const auto line = std::make_shared<CommandLine<MergeCall>>();
   return {"merge", "Join the shards of a fit or an ensemble into its result",
           "Examples:\n"
           "  linpoint fit xi.txt --cov cov.txt --smearing 8.3 --shard 1/2 --json part_1.json\n"
           "  linpoint fit xi.txt --cov cov.txt --smearing 8.3 --shard 2/2 --json part_2.json\n"
           "  linpoint merge part_*.json --json result.json",
-          std::move(options), [line] { return run_merge(*line); }};
+          line->options({line->table_option()}), [line] { return run_merge(*line); }};
 }
 
 Command compare_command() {

@@ -34,16 +34,14 @@ void prepare_reading(ReadOptions& files, Settings& settings, MemoryInputs arrays
 
 }  // namespace
 
-Options SamplingCall::options() {
-  Options table;
+Options SamplingCall::with_sampling(Options table) {
   append(table, "Hardware", options_of(hardware));
   append(table, "Farm", options_of(checkpoint));
   return table;
 }
 
 Options FitCall::options() {
-  Options table = inputs_and_model(*this, "Model");
-  append(table, "", SamplingCall::options());
+  Options table = with_sampling(inputs_and_model(*this, "Model"));
   append(table, "Output",
          {{"--save-samples", "F.npy", &hardware.save_samples,
            "Stream every sample there: r_dip, r_peak, r_lp, a_0, ..."}});
@@ -61,11 +59,7 @@ FitResult FitCall::run(MemoryInputs arrays) {
   return run_job(job(std::move(arrays)), checkpoint, hardware);
 }
 
-Options EnsembleCall::options() {
-  Options table = inputs_and_model(*this, "Model");
-  append(table, "", SamplingCall::options());
-  return table;
-}
+Options EnsembleCall::options() { return with_sampling(inputs_and_model(*this, "Model")); }
 
 EnsembleJob EnsembleCall::job(MemoryInputs arrays) {
   validate(hardware);

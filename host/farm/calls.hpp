@@ -14,7 +14,8 @@ struct SamplingCall {
   RunOptions hardware;
   CheckpointOptions checkpoint;
 
-  Options options();
+  /// Those of `table`, and then its own.
+  Options with_sampling(Options table);
 };
 
 // All of these throw as read_measurement() and run_job() do.

@@ -96,8 +96,10 @@ void adapt_to_ensemble(Json& settings, const Options& options) {
   const auto is_unset = [&](const char* key) {
     return to_text(find_setting(options, key)).empty();
   };
-  if (is_unset("stacks") && !is_unset("simulate") && settings["density"].is_null()) {
-    settings["stacks"] = Json(settings["xi"]);
+  if (is_unset("stacks") && !is_unset("simulate")) {
+    Json files = Json::array({settings["xi"]});
+    for (const Json& file : settings["more_xi"]) files.push_back(file);
+    settings["stacks"] = std::move(files);
   } else {
     for (const char* of_xi : {"s_column", "xi_column", "error_column", "edge_columns", "mu_column",
                               "ell_column", "block"}) {

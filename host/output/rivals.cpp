@@ -5,6 +5,7 @@
 #include <iterator>
 #include <sstream>
 
+#include "support/refuse.hpp"
 #include "support/setting.hpp"
 
 namespace linpoint {
@@ -89,7 +90,7 @@ std::set<std::string> displaced_keys(const Options& options,
     known.insert(key);
     if (!given(option) || value.empty() || value == "false") continue;
     // The monopole by itself suits every basis.
-    if (key != "multipoles" || value != "0") causes.insert({key, key + '=' + value});
+    if (key != "multipoles" || value != "0") causes.insert({key, io::text("{}={}", key, value)});
   }
   std::set<std::string> displaced;
   for (const auto& [cause, rivals, followers, only_beside] : kRivalries) {

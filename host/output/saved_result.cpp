@@ -98,19 +98,8 @@ std::string contents_of(const std::string& path, std::size_t most) {
 }
 
 std::string read_json_text(const std::string& path) {
-  std::string bytes = io::read_bytes(path);
-  std::string plain = io::decode_text(bytes, io::display_name(path));
-  // Decoding also makes dashes and spaces plain, which would alter paths, so UTF-8 stays as it is.
-  using Handler = Json::error_handler_t;
-  const Json text = bytes;
-  const bool utf8 =
-      text.dump(-1, ' ', false, Handler::ignore) == text.dump(-1, ' ', false, Handler::replace);
-  if (!utf8 || bytes.find_first_of(std::string_view("\0\x1A", 2)) != std::string::npos)
-    return plain;
-  if (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
-  if (bytes.find('\n') == std::string::npos) std::ranges::replace(bytes, '\r', '\n');
-  std::erase(bytes, '\r');
-  return bytes;
+  // Making dashes and spaces plain would alter the paths in the file.
+  return io::decode_text(io::read_bytes(path), io::display_name(path), /*plain=*/false);
 }
 
 SavedResult read_result(const std::string& path) {

@@ -102,7 +102,8 @@ def fit(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
+    | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -113,7 +114,10 @@ def fit(
     w0: float | None = ...,
     wa: float | None = ...,
     omega_k: float | None = ...,
-    data_cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
+    data_cosmology: Literal[
+        "boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"
+    ]
+    | None = ...,
     data_omega_m: float | None = ...,
     data_h: float | None = ...,
     unit: Literal["Mpc/h", "Mpc"] | None = ...,
@@ -200,7 +204,8 @@ def ensemble(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
+    | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -211,7 +216,10 @@ def ensemble(
     w0: float | None = ...,
     wa: float | None = ...,
     omega_k: float | None = ...,
-    data_cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
+    data_cosmology: Literal[
+        "boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"
+    ]
+    | None = ...,
     data_omega_m: float | None = ...,
     data_h: float | None = ...,
     unit: Literal["Mpc/h", "Mpc"] | None = ...,
@@ -285,7 +293,8 @@ def compare(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
+    | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -296,7 +305,10 @@ def compare(
     w0: float | None = ...,
     wa: float | None = ...,
     omega_k: float | None = ...,
-    data_cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
+    data_cosmology: Literal[
+        "boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"
+    ]
+    | None = ...,
     data_omega_m: float | None = ...,
     data_h: float | None = ...,
     density: float | None = ...,
@@ -325,7 +337,8 @@ def theory(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
+    | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -361,7 +374,8 @@ def simulate(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
+    | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,

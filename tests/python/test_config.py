@@ -158,14 +158,19 @@ def test_an_ensemble_tests_a_saved_fit(mocks_file, tmp_path):
     linpoint.fit(XI_FILE, COV_FILE, samples=500, skip_checks=True, **model).save(saved)
     assert_same({"s": mocks_file}, {"s": mocks_file, "cov": COV_FILE})
     assert_same({"simulate": 5}, {"s": XI_FILE, "cov": COV_FILE, "simulate": 5})
+    survey = {"density": 3e-4, "volume": 6e9, "rebin": 2, "range": (60, 140)}
+    model |= survey
+    linpoint.fit(XI_FILE, samples=500, skip_checks=True, **model).save(saved)
+    assert_same({"simulate": 5}, {"s": XI_FILE, "simulate": 5})
 
 
 @pytest.mark.parametrize("name", ["z[0.5,0.75).txt", "xi – 1.txt", "[" * 70 + '"'])
-def test_any_file_name_survives(name, tmp_path):
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_any_file_name_survives(name, encoding, tmp_path):
     xi = shutil.copy(XI_FILE, tmp_path / name)
     lines = f"xi = '{xi}'\ncov = {COV_FILE}\n"
     lines += "prior-growth\u00a0=\u00a0\u22120.5\nsmearing = 8\nsamples = 100"
-    (tmp_path / "settings").write_text(lines)
+    (tmp_path / "settings").write_text(lines, encoding)
     result = linpoint.fit(config=tmp_path / "settings")
     assert (result.settings["xi"], result.settings["prior_growth"]) == (str(xi), -0.5)
     result.save(tmp_path / "fit.json")

@@ -58,6 +58,17 @@ def test_a_checkpoint_gives_the_result_of_a_plain_run_and_knows_its_arrays(tmp_p
         linpoint.fit(S, 2 * XI, COV, **options)
 
 
+def test_saving_and_resuming_a_checkpoint_are_announced(tmp_path, capsys):
+    def stop(done, total):
+        if done > 0:
+            raise Enough
+
+    for note in ("was saved", "resuming from"):
+        with pytest.raises(Enough):
+            linpoint.fit(S, XI, COV, checkpoint=tmp_path / "state", progress=stop, **ENDLESS)
+        assert note in capsys.readouterr().err
+
+
 def test_the_bar_is_drawn_and_wiped(monkeypatch):
     written = []
 

@@ -9,7 +9,7 @@ import linpoint
 import numpy as np
 import pandas
 import pytest
-from support import COV, EXAMPLES, COV_FILE, QUICK, XI, XI_FILE, S
+from support import COV, COV_FILE, EXAMPLES, QUICK, XI, XI_FILE, S
 
 MIXTURE = {"range_ends": [120, 130], "smearing_error": 1, "smearing_nodes": 2, "degrees": (3, 6)}
 IN_MPC = {"unit": "Mpc", "h": 0.7, "window": (70, 115), "precision": "double", "seed": 5}
@@ -136,7 +136,11 @@ def test_an_ensembles_rows_are_a_flat_table():
 def test_cambs_own_arrays_are_a_spectrum():
     k, power = np.loadtxt(EXAMPLES.parent / "tests/released/0.1.0/pk.txt", unpack=True)
     expected = linpoint.theory(power_spectrum=np.column_stack([k, power])).r_lp
-    for spectrum in [(k, power[None]), (k, [0.5], power[None]), pandas.DataFrame({"P": power, "k": k})]:
+    for spectrum in [
+        (k, power[None]),
+        (k, [0.5], power[None]),
+        pandas.DataFrame({"P": power, "k": k}),
+    ]:
         assert linpoint.theory(power_spectrum=spectrum).r_lp == expected
     with pytest.raises(ValueError, match="at one redshift"):
         linpoint.theory(power_spectrum=(k, [0, 1], np.array([power, power])))

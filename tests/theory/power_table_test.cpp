@@ -16,7 +16,7 @@ TEST(PowerTable, IsFoundInEveryLayout) {
   const MemoryInputs::mapped_type layouts[] = {
       "0.1 50 7\n0.2 20 7\n0.3 10 7\n",
       "P,k\n50,0.1\n20,0.2\n10,0.3\n",
-      "k,P,remark\n0.1,50,first row\n0.2,20,ok\n0.3,10,last\n",
+      "k,P,remark\n0.1,50,first row\n0.2,20,\n0.3,10,last\n",
       "run,k,P(k)\na,0.1,50\na,0.2,20\na,0.3,10\n",
       ",kh,pk\n0,0.1,50\n1,0.2,20\n2,0.3,10\n",
       "# z k P\n1 0.1 50\n1 0.2 20\n1 0.3 10\n",

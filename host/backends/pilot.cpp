@@ -51,8 +51,8 @@ void place_histograms(Plan& plan, std::size_t pilot_samples) {
 }  // namespace
 
 Plan make_plan(const std::vector<CurvePosterior>& posteriors, Precision precision,
-               detail::Stream stream, Draws draws, std::size_t pilot_samples) {
-  Plan plan = plan_without_histograms(posteriors, precision, stream, draws);
+               detail::Stream stream, Draws draws, std::size_t pilot_samples, bool may_join) {
+  Plan plan = plan_without_histograms(posteriors, precision, stream, draws, may_join);
   place_histograms(plan, pilot_samples);
   return plan;
 }

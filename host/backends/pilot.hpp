@@ -10,6 +10,6 @@ inline constexpr std::size_t kPilotSamples = 1024;
 /// Components with less than 2⁻³² of the weight are left out. Throws InputError.
 Plan make_plan(const std::vector<CurvePosterior>& posteriors, Precision precision,
                detail::Stream stream, Draws draws = Draws::random,
-               std::size_t pilot_samples = kPilotSamples);
+               std::size_t pilot_samples = kPilotSamples, bool may_join = true);
 
 }  // namespace linpoint

@@ -2,19 +2,19 @@
 
 #include "linpoint/error.hpp"
 #include "sampling/estimate.hpp"
-#include "sampling/sample_file.hpp"
 
 namespace linpoint {
 
 Sampler::Sampler(const RunOptions& options, const BackendOpener& open)
     : options_(options), backend_(open(options)) {}
 
-Estimate Sampler::estimate(const Task& task, const std::string& path) {
+Estimate Sampler::estimate(const Task& task, const std::string& path,
+                           const DerivedColumns& derived) {
   const Advance report = advance(task.count);
   if (path.empty())
     return summarise(task, backend_->tally({&task, 1}, report).front(), *backend_, report);
 
-  SampleFile file(path, task);
+  SampleFile file(path, task, derived);
   const Tally tally = backend_->record(task, [&](const Records& records) {
     file.append(records);
     report(records.first + records.count - task.first);

@@ -6,6 +6,7 @@
 
 #include "backends/pilot.hpp"
 #include "sampling/backend.hpp"
+#include "sampling/sample_file.hpp"
 
 namespace linpoint {
 
@@ -14,7 +15,13 @@ inline Plan plan_of(const std::vector<CurvePosterior>& posteriors, const Samplin
                     std::uint32_t stream = 0) {
   // For the few samples of a mock, a full pilot run would be a fifth of the work.
   const std::size_t pilot = std::clamp<std::uint64_t>(options.samples / 64, 256, kPilotSamples);
-  return make_plan(posteriors, options.precision, {options.seed, stream}, options.draws, pilot);
+  // The test for joined cells costs a component what it saves in so many samples. The series always
+  // takes it, since it settles the bits of their released samples.
+  constexpr std::uint64_t kSamplesPerTest = 2000;
+  const bool may_join =
+      posteriors.front().loadings.empty() || options.samples >= kSamplesPerTest * posteriors.size();
+  return make_plan(posteriors, options.precision, {options.seed, stream}, options.draws, pilot,
+                   may_join);
 }
 
 /// Throws BackendError if the backend that is named is unavailable, and InputError for bad options.
@@ -29,8 +36,9 @@ class Sampler {
   explicit Sampler(const RunOptions& options, const BackendOpener& open = open_backend);
 
   /// Samples a task. If `path` is not empty, the samples are streamed to that .npy file, a row
-  /// each: r_dip, r_peak and r_LP (NaN without a feature), then the coefficients from a_0.
-  Estimate estimate(const Task& task, const std::string& path = {});
+  /// each: r_dip, r_peak and r_LP (NaN without a feature), the coefficients, and `derived`.
+  Estimate estimate(const Task& task, const std::string& path = {},
+                    const DerivedColumns& derived = {});
 
   /// Tells the user's callback of a call's progress, and throws Interrupted if it says to stop.
   Advance advance(std::uint64_t total) const;

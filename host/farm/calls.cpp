@@ -22,14 +22,27 @@ Options inputs_and_model(Call& call, const std::string& heading) {
 
 /// Hands each array to the part that will open it, and shares what reading and fitting both need.
 template <class Settings>
-void prepare_reading(ReadOptions& files, Settings& settings, MemoryInputs arrays) {
+std::vector<std::string> prepare_reading(ReadOptions& files, Settings& settings,
+                                         MemoryInputs arrays) {
   TheoryOptions& theory = settings.fiducial.theory;
   theory.in_memory.insert(arrays.extract(theory.power_spectrum));
   for (const std::string& path : input_files(options_of(settings))) {
     settings.in_memory.insert(arrays.extract(path));
   }
   files.in_memory = std::move(arrays);
-  share_options(files, settings.data, settings.fiducial);
+  return share_options(files, settings.data, settings.fiducial);
+}
+
+Measurement& with_warnings(Measurement& measurement, const std::vector<std::string>& warnings) {
+  measurement.warnings.insert(measurement.warnings.end(), warnings.begin(), warnings.end());
+  return measurement;
+}
+
+template <class Settings>
+Measurement read_for(ReadOptions& files, Settings& settings, MemoryInputs arrays) {
+  const auto warnings = prepare_reading(files, settings, std::move(arrays));
+  Measurement measurement = read_measurement(files);
+  return std::move(with_warnings(measurement, warnings));
 }
 
 }  // namespace
@@ -51,8 +64,7 @@ Options FitCall::options() {
 FitJob FitCall::job(MemoryInputs arrays) {
   validate(hardware);
   validate(checkpoint);
-  prepare_reading(files, settings, std::move(arrays));
-  return {read_measurement(files), settings, std::move(files)};
+  return {read_for(files, settings, std::move(arrays)), settings, std::move(files)};
 }
 
 FitResult FitCall::run(MemoryInputs arrays) {
@@ -65,8 +77,10 @@ EnsembleJob EnsembleCall::job(MemoryInputs arrays) {
   validate(hardware);
   validate(checkpoint);
   validate(settings);
-  prepare_reading(files.read, settings.fit, std::move(arrays));
-  return {read_ensemble(files, settings), settings, std::move(files)};
+  const auto warnings = prepare_reading(files.read, settings.fit, std::move(arrays));
+  EnsembleJob job{read_ensemble(files, settings), settings, std::move(files)};
+  with_warnings(job.stack.mean, warnings);
+  return job;
 }
 
 EnsembleResult EnsembleCall::run(MemoryInputs arrays) {
@@ -76,8 +90,8 @@ EnsembleResult EnsembleCall::run(MemoryInputs arrays) {
 Options CompareCall::options() { return inputs_and_model(*this, "Models"); }
 
 CompareResult CompareCall::run(MemoryInputs arrays) {
-  prepare_reading(files, settings, std::move(arrays));
-  CompareResult result = compare(read_measurement(files), settings);
+  const Measurement measurement = read_for(files, settings, std::move(arrays));
+  CompareResult result = compare(measurement, settings);
   result.input = std::move(files);
   return result;
 }

@@ -1,16 +1,37 @@
 #include "farm/job_json.hpp"
 
 #include <algorithm>
+#include <array>
+#include <utility>
 
 #include "data/io_options.hpp"
 #include "farm/sealed_file.hpp"
 #include "farm/words.hpp"
 #include "jobs/ensemble_options.hpp"
+#include "jobs/fiducial.hpp"
 #include "jobs/fit_options.hpp"
+#include "support/refuse.hpp"
 #include "support/sha256.hpp"
 
 namespace linpoint {
 namespace {
+
+/// These are kept as they were typed, outside the hash, which covers what they stand for.
+constexpr std::array kLabelledOptions{"--transfer", "--basis-file", "--basis-prior",
+                                      "--basis-prior-mean", "--bin-weights"};
+
+auto& fit_of(auto& options) {
+  if constexpr (requires { options.fit; }) {
+    return options.fit;
+  } else {
+    return options;
+  }
+}
+
+bool uses_built_in_spectrum(const FitOptions& fit) {
+  const TheoryOptions& theory = fit.fiducial.theory;
+  return !theory.power_table && (asks_for_theory(theory) || basis_of(fit) == Basis::lcdm);
+}
 
 /// Takes the fields that transfer() names into JSON.
 struct JobWriter {
@@ -42,7 +63,22 @@ struct JobWriter {
   template <class Settings>
   void settings(const Settings& options) {
     Json& changed = json["content"]["settings"] = changed_options(options);
+    const FitOptions& fit = fit_of(options);
     changed.erase("--power-spectrum");
+    for (const char* name : kLabelledOptions) {
+      if (changed.contains(name)) json["labels"]["options"][name] = changed[name];
+      changed.erase(name);
+    }
+    // Release 0.1.0 had only the other built-in spectrum, so a job that names none means that one.
+    const TheoryOptions& theory = fit.fiducial.theory;
+    if (uses_built_in_spectrum(fit) && theory.transfer != Transfer::eisenstein_hu) {
+      changed["--transfer"] = {"camb"};
+    }
+    // The lcdm basis, and an average, treat a range that was given differently from the default.
+    if (!fit.data.range_given) return;
+    Json& home = basis_of(fit) == Basis::lcdm ? changed : json["labels"]["options"];
+    if (!changed.contains("--range"))
+      home["--range"] = {io::text("{}:{}", fit.data.range.lo, fit.data.range.hi)};
   }
   template <class Input>
   void input(const std::optional<Input>& options) {
@@ -51,9 +87,13 @@ struct JobWriter {
   bool has(const char* /*key*/, const std::optional<PowerTable>& table) const {
     return table.has_value();
   }
+  bool has(const char* /*key*/, const TemplateTable& table) const { return !table.values.empty(); }
+  void multipoles(const std::vector<int>& ell) {
+    if (!ell.empty()) json["content"]["ell"] = ell;
+  }
 };
 
-/// And back.
+/// Takes those fields back from JSON.
 struct JobReader {
   const Json& content;
   const Json& labels;
@@ -89,6 +129,12 @@ struct JobReader {
   template <class Settings>
   void settings(Settings& options) const {
     apply_options(content.at("settings"), options_of(options));
+    auto& transfer = fit_of(options).fiducial.theory.transfer;
+    const bool camb = std::exchange(transfer, {}).has_value();
+    if (!camb && uses_built_in_spectrum(fit_of(options)) && !content.contains("power")) {
+      transfer = Transfer::eisenstein_hu;
+    }
+    if (labels.contains("options")) apply_options(labels["options"], options_of(options));
   }
   template <class Input>
   void input(std::optional<Input>& options) const {
@@ -98,10 +144,27 @@ struct JobReader {
     if (content.contains(key)) table.emplace();
     return table.has_value();
   }
+  bool has(const char* key, const TemplateTable& /*table*/) const { return content.contains(key); }
+  void multipoles(std::vector<int>& ell) const { ell = content.value("ell", std::vector<int>()); }
 };
 
-/// What is not in the tables of options. `data` and `fiducial` are const for the writer.
-void transfer(auto& archive, auto& data, auto& fiducial) {
+void transfer_table(auto& archive, const std::string& key, auto& table) {
+  if (!archive.has(key.c_str(), table)) return;
+  archive.number(key.c_str(), table.values);
+  archive.number((key + "_s").c_str(), table.s);
+  archive.label(key.c_str(), table.name);
+  archive.label((key + "_sha256").c_str(), table.sha256);
+}
+
+/// What is not in the tables of options. `data` and `fit` are const for the writer. What a job does
+/// not use adds no key, so that its hash stays that of earlier releases.
+void transfer(auto& archive, auto& data, auto& fit) {
+  auto& fiducial = fit.fiducial;
+  archive.multipoles(data.ell);
+  transfer_table(archive, "basis", fit.model.tables.basis);
+  transfer_table(archive, "basis_prior", fit.model.tables.prior);
+  transfer_table(archive, "basis_prior_mean", fit.model.tables.prior_mean);
+  transfer_table(archive, "bin_weights", fit.model.tables.bin_weights);
   archive.number("s", data.s);
   archive.number("xi", data.xi);
   archive.number("covariance", data.covariance);
@@ -129,9 +192,9 @@ void transfer_job(auto& archive, Job& job) {
   archive.settings(job.options);
   archive.input(job.input);
   if constexpr (std::is_same_v<const Job, const FitJob>) {
-    transfer(archive, job.measurement, job.options.fiducial);
+    transfer(archive, job.measurement, job.options);
   } else {
-    transfer(archive, job.stack.mean, job.options.fit.fiducial);
+    transfer(archive, job.stack.mean, job.options.fit);
     archive.number("mocks", job.stack.xi);
     archive.label("names", job.stack.names);
     archive.label("skipped", job.stack.skipped);

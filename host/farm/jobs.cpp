@@ -1,17 +1,21 @@
 #include "farm/jobs.hpp"
 
+#include <filesystem>
+
 #include "farm/farm_options.hpp"
 #include "farm/job_json.hpp"
 #include "farm/sealed_file.hpp"
 #include "jobs/fit.hpp"
+#include "model/template_table.hpp"
 #include "output/sampling_report.hpp"
 #include "support/refuse.hpp"
 
 namespace linpoint {
 namespace {
 
-/// The table is part of the job: its hash covers it, and its shards carry it.
-void load_spectrum(FitOptions& options) {
+/// Tables are part of the job: its hash covers them, and its shards carry them.
+void load_files(FitOptions& options) {
+  load_tables(options.model, options.in_memory);
   TheoryOptions& theory = options.fiducial.theory;
   if (theory.power_table || theory.power_spectrum.empty()) return;
   theory.power_table = read_power_table(theory.power_spectrum, theory.in_memory);
@@ -26,6 +30,33 @@ void settle_order(FarmOrder& order, const Job& job, const RunOptions& run) {
                saves ? "--checkpoint" : "shards");
   }
   if (saves && order.hash.empty()) order.hash = job_hash(job_json(job));
+}
+
+/// A checkpoint of release 0.1.0 means Eisenstein & Hu's spectrum. A job that names no spectrum
+/// takes that one if it makes the job the checkpoint's. `theory` is that of `job`.
+template <class Job>
+void follow_checkpoint(Job& job, TheoryOptions& theory, const CheckpointOptions& checkpoint) {
+  validate(checkpoint);
+  std::error_code absent;
+  if (theory.transfer || theory.power_table || checkpoint.path.empty() ||
+      std::filesystem::file_size(checkpoint.path, absent) == 0 || absent) {
+    return;
+  }
+  read_sealed(kCheckpointFile, checkpoint.path, [&](const Json& json) {
+    if (json.at("hash") == job_hash(job_json(job))) return;
+    theory.transfer = Transfer::eisenstein_hu;
+    if (json.at("hash") != job_hash(job_json(job))) theory.transfer.reset();
+  });
+}
+
+void prepare(FitJob& job, const CheckpointOptions& checkpoint) {
+  load_files(job.options);
+  follow_checkpoint(job, job.options.fiducial.theory, checkpoint);
+}
+
+void prepare(EnsembleJob& job, const CheckpointOptions& checkpoint) {
+  load_files(job.options.fit);
+  follow_checkpoint(job, job.options.fit.fiducial.theory, checkpoint);
 }
 
 /// Only the first shard carries the job.
@@ -83,7 +114,7 @@ FitResult run_job(FitJob job, const CheckpointOptions& checkpoint, const RunOpti
     result.input = std::move(job.input);
     return result;
   }
-  load_spectrum(job.options);
+  prepare(job, checkpoint);
   return run_on_farm(job, {checkpoint}, run);
 }
 
@@ -94,19 +125,19 @@ EnsembleResult run_job(EnsembleJob job, const CheckpointOptions& checkpoint,
     result.input = std::move(job.input);
     return result;
   }
-  load_spectrum(job.options.fit);
+  prepare(job, checkpoint);
   return run_on_farm(job, {checkpoint}, run);
 }
 
 Shard run_shard(FitJob job, ShardNumber part, const CheckpointOptions& checkpoint,
                 const RunOptions& run) {
-  load_spectrum(job.options);
+  prepare(job, checkpoint);
   return shard_of(job, "samples", {checkpoint, part}, run);
 }
 
 Shard run_shard(EnsembleJob job, ShardNumber part, const CheckpointOptions& checkpoint,
                 const RunOptions& run) {
-  load_spectrum(job.options.fit);
+  prepare(job, checkpoint);
   return shard_of(job, "mocks", {checkpoint, part}, run);
 }
 

@@ -10,9 +10,47 @@
 namespace linpoint {
 namespace {
 
-static_assert(
-    sizeof(MockResult) == 3 * sizeof(double) + 4 * sizeof(Percentiles),
-    "a row is stored as its bytes: keep it free of padding, and raise the files' version");
+/// The rows of mocks are stored as their bytes, in two parts. Only the lcdm basis fills the second.
+struct SeriesRow {
+  std::uint32_t index;
+  int degree;
+  double chi2, feature_fraction;
+  Percentiles r_lp, uncalibrated, r_dip, r_peak;
+};
+struct LcdmRow {
+  double log_odds;
+  Percentiles alpha_perp, alpha_par;
+};
+static_assert(sizeof(SeriesRow) + sizeof(LcdmRow) == sizeof(MockResult),
+              "store a new field of a row in a new part, so that old files stay readable");
+
+void add_rows(Json& json, const std::vector<MockResult>& mocks) {
+  std::vector<SeriesRow> rows;
+  std::vector<LcdmRow> more;
+  for (const MockResult& mock : mocks) {
+    rows.push_back({mock.index, mock.degree, mock.chi2, mock.feature_fraction, mock.r_lp,
+                    mock.uncalibrated, mock.r_dip, mock.r_peak});
+    if (mocks.front().degree == 0) more.push_back({mock.log_odds, mock.alpha_perp, mock.alpha_par});
+  }
+  json["rows"] = to_words(rows);
+  if (!more.empty()) json["lcdm_rows"] = to_words(more);
+}
+
+std::vector<MockResult> stored_rows(const Json& json) {
+  const auto rows = from_words<SeriesRow>(json["rows"]);
+  const auto more = json.contains("lcdm_rows") ? from_words<LcdmRow>(json["lcdm_rows"])
+                                               : std::vector<LcdmRow>(rows.size());
+  if (more.size() != rows.size()) throw Error("the two parts of its rows differ in length");
+  std::vector<MockResult> mocks;
+  mocks.reserve(rows.size());
+  for (const SeriesRow& row : rows) {
+    const LcdmRow& rest = more[mocks.size()];
+    mocks.push_back({row.index, row.degree, row.chi2, row.feature_fraction, row.r_lp,
+                     row.uncalibrated, row.r_dip, row.r_peak, rest.log_odds, rest.alpha_perp,
+                     rest.alpha_par});
+  }
+  return mocks;
+}
 
 /// Without the padding at the end of each, whose bytes are arbitrary.
 template <class T>
@@ -51,13 +89,13 @@ WorkResult& WorkResult::operator+=(const WorkResult& later) {
 void to_json(Json& json, const WorkResult& result) {
   json = Json::object();
   if (result.tally.samples() > 0) json["tally"] = to_words(std::span(&result.tally, 1));
-  if (!result.rows.results.empty()) json["rows"] = to_words(result.rows.results);
+  if (!result.rows.results.empty()) add_rows(json, result.rows.results);
   if (!result.rows.faults.empty()) json["faults"] = result.rows.faults;
 }
 
 void from_json(const Json& json, WorkResult& result) {
   if (json.contains("tally")) result.tally = only_value<Tally>(json["tally"]);
-  if (json.contains("rows")) result.rows.results = from_words<MockResult>(json["rows"]);
+  if (json.contains("rows")) result.rows.results = stored_rows(json);
   if (json.contains("faults")) json["faults"].get_to(result.rows.faults);
 }
 

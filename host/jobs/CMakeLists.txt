@@ -1,4 +1,5 @@
 linpoint_sources(linpoint_jobs
+  anisotropy.cpp
   calibrated_estimate.cpp
   calibration.cpp
   checks.cpp
@@ -12,6 +13,8 @@ linpoint_sources(linpoint_jobs
   fiducial.cpp
   fit.cpp
   fit_options.cpp
+  fit_setup.cpp
+  lcdm_diagnosis.cpp
   mixture.cpp
   mock_fitter.cpp
   mock_source.cpp

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/family.hpp"
+#include "model/series_basis.hpp"
 #include "support/algebra.hpp"
 #include "support/refuse.hpp"
 #include "theory/largest_rise.hpp"
@@ -23,7 +23,8 @@ double dilation_at(int node) { return 1 + kDilationStep * (node - kUnitNode); }
 /// The posterior means, a row for each curve. They are linear in the data, with the gain F⁻¹ Xᵀ.
 Matrix posterior_means(const Matrix& design, const Matrix& curves, const ModelOptions& model) {
   const Whitened no_data{design, std::vector<double>(design.rows())};
-  const Posterior at_zero = fit_family(no_data, model).selected().posterior;
+  const Posterior at_zero =
+      nested_posteriors(no_data, prior_of(model, model.degree.value()), design.columns()).front();
   const Matrix gain = algebra::product(algebra::product(design, at_zero.factor),
                                        algebra::transposed(at_zero.factor));
   Matrix means = algebra::product(algebra::transposed(curves), gain);
@@ -66,8 +67,7 @@ void settle_calibration(FitSetup& setup) {
   FitOptions& options = setup.options;
   Fiducial& fiducial = setup.fiducial;
   if (!fiducial.theory) {
-    io::refuse(
-        "--calibrate needs the fiducial theory; give --power-spectrum, --redshift and --bias");
+    io::refuse("--calibrate needs the fiducial theory; give --redshift and --bias");
   }
   if (options.averaging.enabled()) {
     io::refuse(
@@ -133,12 +133,12 @@ Calibration calibration_of(const Matrix& design, const Matrix& curves, const Fit
   return calibration;
 }
 
-Calibration calibration_of(const Selection& bins, const FitOptions& options,
-                           const Fiducial& fiducial) {
-  const Matrix& factor = bins.covariance_factor;
-  return calibration_of(algebra::solve_lower(factor, design_of(bins, options.model)),
-                        algebra::solve_lower(factor, dilated_curves(bins, options, fiducial)),
-                        options, fiducial);
+Calibration calibration_of(const ModelFitter& fitter, const FitSetup& setup) {
+  const Selection& bins = fitter.list().ranges.front().bins;
+  const Matrix curves = dilated_curves(bins, setup.options, setup.fiducial);
+  return calibration_of(fitter.whitened(0, fitter.observe()).design,
+                        algebra::solve_lower(bins.covariance_factor, curves), setup.options,
+                        setup.fiducial);
 }
 
 }  // namespace linpoint

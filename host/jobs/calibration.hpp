@@ -12,8 +12,9 @@ inline constexpr int kCalibratedDegree = 5;
 
 /// Its dip is too shallow, so a fit distorts it more than a true spectrum. See docs/estimates.md.
 inline constexpr const char* kRoughCalibration =
-    "calibrating with the built-in spectrum makes r_LP about 1.4% too high, and alpha and D_V 2.7% "
-    "too low; give --power-spectrum, from CAMB or CLASS, before quoting them";
+    "calibrating with Eisenstein & Hu's spectrum makes r_LP about 1.4% too high, and alpha and D_V "
+    "2.7% "
+    "too low; give --transfer camb or --power-spectrum before quoting them";
 
 /// Fixes the degree of a calibrated fit, and refuses what does not go with one. Throws InputError.
 void settle_calibration(FitSetup& setup);
@@ -25,8 +26,7 @@ Matrix dilated_curves(const Selection& bins, const FitOptions& options, const Fi
 /// the curves from λ = 0.97 to 1.03.
 Calibration calibration_of(const Matrix& design, const Matrix& curves, const FitOptions& options,
                            const Fiducial& fiducial);
-/// The same for the bins and their covariance.
-Calibration calibration_of(const Selection& bins, const FitOptions& options,
-                           const Fiducial& fiducial);
+/// The same for the covariance that the observations of a list share.
+Calibration calibration_of(const ModelFitter& fitter, const FitSetup& setup);
 
 }  // namespace linpoint

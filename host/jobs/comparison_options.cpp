@@ -1,5 +1,8 @@
 #include "jobs/comparison_options.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "data/io_options.hpp"
 #include "model/model_options.hpp"
 #include "theory/theory_options.hpp"
@@ -19,7 +22,7 @@ Options options_of(CompareOptions& compare) {
   append(options, "Models",
          {
              {"--bases", "NAME...", &compare.bases,
-              "Of laguerre, polynomial and eigenvectors (all three); or none"},
+              "Of laguerre, polynomial, eigenvectors and lcdm (the first three); or none"},
              {"--templates", "F...", &compare.templates, "Tables of s and a column a template"},
              {"--sizes", "LO:HI", &compare.sizes,
               "Numbers of eigenvectors (as the degrees) and of templates (all)"},
@@ -35,10 +38,19 @@ Options options_of(CompareOptions& compare) {
               "Their widths (such that each term has an rms of W A)"},
          });
   append(options, "Theory", options_of(compare.fiducial));
-  // --bases takes the place of the first, and a comparison reports no length.
+  // A comparison is of the monopole, and reports no length.
   std::erase_if(options, [](const Option& option) {
-    return option.name == "--basis" || option.name == "--unit";
+    return std::ranges::count(std::array{"--unit", "--multipoles", "--smearing-perp",
+                                         "--smearing-par", "--beta", "--reconstruction-smoothing"},
+                              option.name) > 0;
   });
+  Basis& basis = compare.model.basis;
+  Option& added = *std::ranges::find(options, "--basis", &Option::name);
+  added.help = "Add the lcdm basis to those of --bases";
+  added.target = Choice{
+      {"lcdm"},
+      [&basis] { return basis == Basis::lcdm ? std::optional<std::size_t>(0) : std::nullopt; },
+      [&basis](std::size_t /*index*/) { basis = Basis::lcdm; }};
   return options;
 }
 

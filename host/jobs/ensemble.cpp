@@ -2,14 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "backends/cpu/host_backend.hpp"
 #include "backends/sampler.hpp"
+#include "jobs/anisotropy.hpp"
 #include "jobs/checks.hpp"
 #include "jobs/ensemble_options.hpp"
 #include "linpoint/error.hpp"
 #include "sampling/estimate.hpp"
 #include "support/parallel.hpp"
+#include "support/refuse.hpp"
 
 namespace linpoint {
 namespace {
@@ -19,12 +22,19 @@ constexpr std::uint64_t kFewSamples = 1 << 17;
 
 HostBackend one_thread() { return {best_kernel(), RunInfo()}; }
 
-FitSetup set_up_ensemble(const EnsembleOptions& options) {
+FitSetup set_up_ensemble(const EnsembleOptions& options, const MockStack& stack) {
   validate(options);
-  return set_up_fit(options.fit);
+  FitSetup setup = set_up_fit(options.fit, stack.mean);
+  if (!setup.binning.placed()) {
+    io::refuse(
+        "--bin-weights: an ensemble needs weights that are not negative, in bins that each lie at "
+        "the separation that the mocks give it; fit other bins one measurement at a time");
+  }
+  if (options.simulate) warn_of_defaults(options.fit.fiducial.theory, setup.fiducial.warnings);
+  return setup;
 }
 
-Percentiles percentiles_of(const std::optional<Summary>& summary) {
+Percentiles limits_of(const std::optional<Summary>& summary) {
   return summary ? static_cast<const Percentiles&>(*summary) : Percentiles{NAN, NAN, NAN, NAN, NAN};
 }
 
@@ -43,24 +53,26 @@ struct Ensemble::Mock {
   std::vector<Whitening> whitened;
   std::optional<Calibration> calibration;
   std::optional<Plan> plan;
+  std::optional<CurveMixture> mixture;  ///< of multipoles
 };
 
 Ensemble::Ensemble(const MockStack& stack, const EnsembleOptions& options)
     : stack_(stack),
       options_(options),
-      setup_(set_up_ensemble(options)),
+      setup_(set_up_ensemble(options, stack)),
       source_(stack, options, setup_),
-      fitter_(source_, setup_) {}
+      fitter_(source_, setup_, options.device_algebra) {}
 
 void Ensemble::fit_mock(Mock& mock) const {
   const std::uint32_t index = mock.result.index;
   try {
-    FittedMock fitted =
-        fitter_.fit(mock.whitened.empty() ? fitter_.whitened(index) : std::move(mock.whitened));
+    FittedMock fitted = fitter_.fit(index, std::exchange(mock.whitened, {}));
     mock.result.degree = fitted.degree;
     mock.result.chi2 = fitted.chi2;
     mock.calibration = std::move(fitted.calibration);
-    mock.plan = plan_of(fitted.posteriors, setup_.options.sampling, index);
+    mock.result.log_odds = fitted.log_odds;
+    mock.plan = plan_of(fitted.mixture.posteriors, setup_.options.sampling, index);
+    if (fitted.mixture.anisotropic()) mock.mixture = std::move(fitted.mixture);
   } catch (const InputError& error) {
     mock.fault = error.what();
   }
@@ -69,13 +81,20 @@ void Ensemble::fit_mock(Mock& mock) const {
 void Ensemble::finish(Mock& mock, const Tally& tally, Backend& backend,
                       const Advance& advance) const {
   const Task task{&mock.plan.value(), 0, samples_each()};
-  const Estimate estimate = reported(summarise(task, tally, backend, advance), setup_.options);
+  const Estimate estimate =
+      reported(summarise_tally(task, tally, backend, advance), setup_.options);
   MockResult& result = mock.result;
   result.feature_fraction = estimate.feature_fraction();
-  result.r_lp = result.uncalibrated = percentiles_of(estimate.r_lp);
+  result.r_lp = result.uncalibrated = limits_of(estimate.r_lp);
   if (mock.calibration && estimate.r_lp) result.r_lp = (*mock.calibration)(result.uncalibrated);
-  result.r_dip = percentiles_of(estimate.r_dip);
-  result.r_peak = percentiles_of(estimate.r_peak);
+  result.r_dip = limits_of(estimate.r_dip);
+  result.r_peak = limits_of(estimate.r_peak);
+  if (mock.mixture) {
+    AlphaSamples alphas = draw_alphas(*mock.mixture, task, setup_.fiducial.ruler(), backend);
+    result.alpha_perp = percentiles_of(alphas.perp);
+    result.alpha_par = percentiles_of(alphas.par);
+  }
+  mock.mixture.reset();
   mock.plan.reset();
 }
 
@@ -173,8 +192,10 @@ MockRows Ensemble::rows(std::uint64_t first, std::uint64_t count, Backend& backe
 }
 
 Plan Ensemble::plan_of_mean() const {
-  const FittedModels fitted = fit_models(source_.nominal(), setup_.options, setup_.fiducial.frame);
-  return plan_of(fitted.mixture.posteriors, setup_.options.sampling);
+  const ModelFitter& models = fitter_.models();
+  const CurveMixture mixture(models.list().basis, models.fit(models.observe()).components,
+                             setup_.options.window, setup_.fiducial.frame);
+  return plan_of(mixture.posteriors, setup_.options.sampling);
 }
 
 void refuse_saved_samples(const RunOptions& run) {

@@ -1,13 +1,18 @@
 #include "jobs/ensemble_options.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "data/io_options.hpp"
 #include "jobs/fit_options.hpp"
+#include "model/model_options.hpp"
 #include "support/refuse.hpp"
 
 namespace linpoint {
 namespace {
+
+/// The rows of so many mocks take 3 GB, and their JSON 5 GB.
+constexpr double kMostSimulated = 1e7;
 
 Options without(Options options, std::initializer_list<std::string_view> names) {
   std::erase_if(options,
@@ -29,9 +34,14 @@ Options options_of(EnsembleOptions& ensemble) {
       options, "Ensemble",
       {
           {"--truth", "X", &ensemble.truth, "The mocks' r_LP in Mpc/h (default: the theory's)"},
-          {"--simulate", "N", &ensemble.simulate, "Draw N Gaussian mocks about the theory"},
+          {"--truth-alpha", "PERP:PAR", &ensemble.truth_alpha,
+           "Their alphas across and along the line of sight (1:1)"},
+          limited({"--simulate", "N", &ensemble.simulate, "Draw N Gaussian mocks about the theory"},
+                  {1, kMostSimulated}),
           {"--bin-width", "X", &ensemble.bin_width, "Of their bins, if no file gives those (4)"},
           {"--dilation", "X", &ensemble.dilation, "Stretch them, and so their linear point, by X"},
+          {"--distortion", "X", &ensemble.distortion,
+           "Stretch their multipoles X times more along the line of sight"},
           {"--mock-smearing", "X", &ensemble.mock_smearing, "Their smearing (default: the fit's)"},
           {"--device-algebra", "", &ensemble.device_algebra,
            "Factorise the covariances on the GPU; changes the last digits"},
@@ -42,8 +52,6 @@ Options options_of(EnsembleOptions& ensemble) {
 }
 
 void validate(const EnsembleOptions& ensemble) {
-  // The rows of so many take 2 GB, and their JSON 5 GB.
-  constexpr double kMostSimulated = 1e7;
   if (ensemble.fit.robustness || ensemble.fit.curves) {
     io::refuse("{} is for one measurement; leave it out of an ensemble",
                ensemble.fit.curves ? "--curves" : "--robustness");
@@ -62,6 +70,39 @@ void validate(const EnsembleOptions& ensemble) {
   check("--bin-width", ensemble.bin_width, {0.01, 100});
   check("--dilation", ensemble.dilation, {0.8, 1.25});
   check("--mock-smearing", ensemble.mock_smearing, {0, 50});
+  check("--distortion", ensemble.distortion, {0.8, 1.25});
+
+  const bool multipoles = has_multipoles(ensemble.fit.data);
+  if (!multipoles && (ensemble.distortion || !ensemble.truth_alpha.empty())) {
+    io::refuse("{} is for multipoles; give --multipoles 0,2 too, or leave it out",
+               ensemble.distortion ? "--distortion" : "--truth-alpha");
+  }
+  if (multipoles && ensemble.mock_smearing) {
+    io::refuse(
+        "--mock-smearing is for the monopole; simulated multipoles have the fit's smearings");
+  }
+  if (!ensemble.truth_alpha.empty()) true_alphas(ensemble);
+  if (ensemble.device_algebra && basis_of(ensemble.fit) == Basis::lcdm) {
+    io::refuse(
+        "--device-algebra factorises each mock's covariance, and the lcdm basis shares one "
+        "factorisation among all the mocks; leave it out");
+  }
+  if (ensemble.simulate && !ensemble.fit.model.bin_weights.empty()) {
+    io::refuse("--simulate draws bins between two edges; leave out --bin-weights");
+  }
+}
+
+std::pair<double, double> true_alphas(const EnsembleOptions& ensemble) {
+  if (ensemble.truth_alpha.empty()) {
+    const double across =
+        ensemble.dilation.value_or(1) / std::cbrt(ensemble.distortion.value_or(1));
+    return {1 / across, 1 / (across * ensemble.distortion.value_or(1))};
+  }
+  const auto alphas = parse_pair("--truth-alpha", ensemble.truth_alpha, "PERP:PAR");
+  for (const double alpha : {alphas.first, alphas.second}) {
+    require_within("--truth-alpha", alpha, {0.5, 2});
+  }
+  return alphas;
 }
 
 }  // namespace linpoint

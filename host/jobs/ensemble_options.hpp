@@ -13,4 +13,8 @@ Options options_of(EnsembleOptions& ensemble);
 /// Only the ensemble's own: set_up_fit() checks the others. Throws InputError.
 void validate(const EnsembleOptions& ensemble);
 
+/// The mocks' α⊥ and α∥: as given, or else those of the theory as it is simulated. Throws
+/// InputError.
+std::pair<double, double> true_alphas(const EnsembleOptions& ensemble);
+
 }  // namespace linpoint

@@ -5,40 +5,12 @@
 
 #include "jobs/diagnosis.hpp"
 #include "model/ranking.hpp"
-#include "data/matrix_checks.hpp"
+#include "model/table_basis.hpp"
 #include "support/algebra.hpp"
 #include "support/refuse.hpp"
 
 namespace linpoint {
 namespace {
-
-void require_all_finite(std::span<const double> values, const std::string& subject) {
-  const auto bad = std::ranges::find_if_not(values, [](double x) { return std::isfinite(x); });
-  if (bad == values.end()) return;
-  io::refuse("{}: entry {} is {}; give finite numbers", subject, bad - values.begin() + 1, *bad);
-}
-
-/// The symmetric part of a covariance that should be `size` × `size`.
-Matrix symmetric_covariance(Matrix matrix, std::size_t size, const std::string& subject) {
-  if (matrix.rows() != size || matrix.columns() != size) {
-    io::refuse("{} is {} x {}; give a matrix of {} x {}", subject, matrix.rows(), matrix.columns(),
-               size, size);
-  }
-  require_all_finite(matrix.values(), subject);
-  io::symmetrise(matrix, subject, [](std::size_t i) { return io::text("row {}", i + 1); });
-  return matrix;
-}
-
-Matrix lower_factor(const Matrix& covariance, const std::string& subject) {
-  std::optional<Matrix> factor = algebra::cholesky(covariance);
-  if (!factor) {
-    io::refuse(
-        "{} is not positive definite: its smallest eigenvalue is {:.3g}; give a covariance with "
-        "enough digits, in which no variable is fixed by the others",
-        subject, algebra::eigenvalues(covariance).front());
-  }
-  return std::move(*factor);
-}
 
 /// Whitens designs by the noise of a problem, whichever form that has.
 class Noise {
@@ -52,7 +24,7 @@ class Noise {
     }
     if (problem.errors.empty()) {
       const std::string subject = "the covariance of the data";
-      factor_ = lower_factor(symmetric_covariance(problem.covariance, count, subject), subject);
+      factor_ = algebra::cholesky(checked_covariance(problem.covariance, count, subject)).value();
     } else if (problem.errors.size() != count) {
       io::refuse("there are {} data and {} errors; give one each", count, problem.errors.size());
     }
@@ -79,34 +51,6 @@ class Noise {
   Matrix factor_;
 };
 
-/// With both the rows and the columns in reverse order.
-Matrix reversed(Matrix matrix) {
-  std::ranges::reverse(matrix.values());
-  return matrix;
-}
-
-/// Fits the first `size` columns of a whitened design. With the prior covariance U Uᵀ and a = U u,
-/// the u are independent, of unit width. An upper triangular U keeps the posterior's factor so.
-Contender fit_leading(Whitened problem, std::vector<double> prior_mean,
-                      const Matrix& prior_covariance, std::size_t size,
-                      const std::string& subject) {
-  const Matrix lower =
-      lower_factor(reversed(algebra::corner(prior_covariance, size, size)), subject);
-  const Matrix upper = reversed(lower);
-  prior_mean.resize(size);
-  std::ranges::reverse(prior_mean);
-  DiagonalPrior unit{algebra::solve_lower(lower, prior_mean), std::vector<double>(size, 1)};
-  std::ranges::reverse(unit.mean);
-
-  problem.design =
-      algebra::product(algebra::corner(problem.design, problem.data.size(), size), upper);
-  Contender model = std::move(nested_contenders(problem, unit, size).front());
-  model.posterior.mean = algebra::product(upper, model.posterior.mean);
-  model.posterior.factor = algebra::product(upper, model.posterior.factor);
-  for (std::size_t m = 0; m < size; ++m) model.prior_term -= std::log(upper(m, m));
-  return model;
-}
-
 void require_design(const LinearModel& model, std::size_t data_count) {
   const Matrix& design = model.design;
   if (design.rows() != data_count || design.empty()) {
@@ -123,18 +67,17 @@ void require_design(const LinearModel& model, std::size_t data_count) {
   require_all_finite(model.prior_mean, "the prior mean of " + model.name);
 }
 
-std::vector<Contender> fit_sizes(const LinearModel& model, const Whitened& problem,
-                                 const std::optional<Bounds<int>>& asked) {
+void add_sizes(RankingBuilder& ranking, const LinearModel& model, Whitened problem,
+               const std::optional<Bounds<int>>& asked) {
   const std::size_t columns = model.design.columns();
-  const std::string subject = "the prior covariance of " + model.name;
-  const Matrix covariance = symmetric_covariance(model.prior_covariance, columns, subject);
+  const Prior prior{
+      model.prior_mean,
+      {},
+      checked_covariance(model.prior_covariance, columns, "the prior covariance of " + model.name)};
   const Bounds<std::size_t> sizes =
       asked ? sizes_within(*asked, columns, model.name) : Bounds<std::size_t>{columns, columns};
-  std::vector<Contender> contenders;
-  for (std::size_t size = sizes.lo; size <= sizes.hi; ++size) {
-    contenders.push_back(fit_leading(problem, model.prior_mean, covariance, size, subject));
-  }
-  return contenders;
+  problem.design = algebra::columns_from(problem.design, 0, sizes.hi);
+  ranking.add({model.name, "as given"}, nested_posteriors(problem, prior, sizes.lo), prior);
 }
 
 }  // namespace
@@ -142,16 +85,15 @@ std::vector<Contender> fit_sizes(const LinearModel& model, const Whitened& probl
 EvidenceResult evidence(const LinearProblem& problem, const EvidenceOptions& options) {
   const Noise noise(problem);
   if (problem.models.empty()) io::refuse("there is no model; give at least one --design");
-  Contest contest(problem.data.size());
+  RankingBuilder ranking(problem.data.size());
   for (const LinearModel& model : problem.models) {
     require_design(model, problem.data.size());
-    contest.add({model.name, "as given"},
-                fit_sizes(model, noise.whitened(model.design), options.sizes));
+    add_sizes(ranking, model, noise.whitened(model.design), options.sizes);
   }
 
   EvidenceResult result;
   result.options = options;
-  result.ranking = contest.rank(options.beliefs);
+  result.ranking = ranking.rank(options.beliefs);
   result.sources = problem.sources;
   result.warnings = diagnose(result.ranking);
   return result;

@@ -3,9 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "data/rows.hpp"
 #include "formats/bins.hpp"
 #include "model/model_options.hpp"
 #include "support/refuse.hpp"
+#include "theory/multipoles.hpp"
+#include "theory/redshift_space.hpp"
 
 namespace linpoint {
 namespace {
@@ -14,47 +17,37 @@ bool has_spectrum(const TheoryOptions& options) {
   return !options.power_spectrum.empty() || options.power_table;
 }
 
-/// By itself, --h only converts units.
-bool asks_for_theory(const TheoryOptions& options) {
-  const CosmologyOptions& cosmology = options.cosmology;
-  return has_spectrum(options) || options.power_spectrum_redshift || options.redshift ||
-         options.bias || options.real_space || cosmology.name || cosmology.omega_m ||
-         cosmology.omega_b || cosmology.n_s || cosmology.sigma8 || cosmology.neutrino_mass;
+/// The smearing of the lcdm basis before reconstruction, where no theory gives it.
+constexpr double kTypicalSmearing = 8;
+
+/// Whether the theory knows the amplitude of the matter at the sample's redshift.
+bool gives_smearing(const TheoryOptions& options) {
+  return options.redshift || has_spectrum(options);
 }
 
-/// The defaults of a theory, matter today, describe no survey.
-void warn_of_defaults(const TheoryOptions& options, std::vector<std::string>& warnings) {
-  if (!options.bias && !options.real_space) {
-    warnings.emplace_back(
-        "without --bias the theory is that of matter in real space; give the tracers' bias, or "
-        "--real-space if that is meant");
-  } else if (!options.redshift && !options.real_space) {
-    warnings.emplace_back(
-        "without --redshift the redshift-space distortions are those of redshift 0; give that of "
-        "the sample");
-  }
+/// The lcdm basis needs no bias: its smearing depends only weakly on β.
+double lcdm_smearing(const Fiducial& fiducial, const TheoryOptions& tracers) {
+  if (!gives_smearing(tracers)) return kTypicalSmearing;
+  const Theory& theory = fiducial.theory.value();
+  const double growth_rate = tracers.real_space ? 0 : theory.background.growth_rate;
+  return theory.matter.smearing() / fiducial.frame.to_fiducial *
+         monopole_smearing_factor(growth_rate, default_beta(theory, tracers));
 }
 
-/// The bins inside `span`, ascending, and one more at each end: those show that it is covered.
-Measurement bins_around(const Measurement& whole, Interval span) {
-  const std::size_t count = whole.s.size();
-  const auto fits = [count](std::size_t size) { return size == 0 || size == count; };
-  if (count < 2 || whole.xi.size() != count || !fits(whole.edges.size()) ||
-      !fits(whole.error.size()) || !fits(whole.lines.size()) ||
-      !std::ranges::all_of(whole.s, [](double s) { return std::isfinite(s); })) {
+void settle_space(Fiducial& fiducial, const TheoryOptions& tracers, RedshiftSpaceOptions& space) {
+  if (space.reconstruction == Reconstruction::none && !tracers.redshift &&
+      !(space.smearing_perp && space.smearing_par)) {
     io::refuse(
-        "the measurement has {} separations and {} values; give a value at each of several "
-        "finite separations",
-        count, whole.xi.size());
+        "multipoles need their smearing; give --redshift, or --reconstruction if the data were "
+        "reconstructed, or --smearing-perp and --smearing-par");
   }
-  const io::Indices order = io::ascending_order(whole.s);
-  const std::vector<double> s = io::picked(whole.s, order);
-  const auto first = std::lower_bound(s.begin() + 1, s.end() - 1, span.lo) - 1;
-  const auto last = std::upper_bound(first + 1, s.end() - 1, span.hi);
-  const io::Indices kept = io::index_range(last - first + 1, first - s.begin());
-  Measurement part = io::bins_of(whole, io::picked(order, kept));
-  if (part.edges.empty()) part.edges = io::picked(io::inferred_edges(s), kept);
-  return part;
+  if (tracers.bias && !tracers.redshift && !space.beta)
+    warn_of_defaults(tracers, fiducial.warnings);
+  fiducial.space =
+      settle_redshift_space(space, fiducial.theory.value(), tracers, fiducial.frame.to_fiducial);
+  space.smearing_perp = fiducial.space->smearing_perp;
+  space.smearing_par = fiducial.space->smearing_par;
+  space.beta = fiducial.space->beta;
 }
 
 std::vector<Interval> in_fiducial(std::span<const Interval> bins, const Frame& frame) {
@@ -74,8 +67,10 @@ Measurement Fiducial::with_covariance(const Measurement& measurement, Interval s
         "--density and --volume give a Gaussian covariance, and the measurement has one from a "
         "file or mocks; drop one of the two");
   }
-  Measurement part = bins_around(measurement, span);
-  part.covariance = gaussian_covariance(theory.value(), survey, in_fiducial(part.edges, frame));
+  Measurement part = io::bins_around(measurement, span);
+  part.covariance =
+      multipole_covariance(theory.value(), survey, in_fiducial(part.edges, frame), part.ell,
+                           space ? std::optional(space->beta) : std::nullopt);
   part.sources.push_back({"covariance", "Gaussian, from linear theory", describe(survey)});
   return part;
 }
@@ -91,6 +86,29 @@ std::vector<double> Fiducial::expected_xi(std::span<const Interval> bins,
       shells, smearing ? *smearing * frame.to_fiducial : theory->smearing, dilation);
 }
 
+std::vector<double> Fiducial::expected_multipoles(const Measurement& rows, double dilation,
+                                                  double distortion) const {
+  RedshiftSpace rescaled = space.value();
+  for (double* length : {&rescaled.smearing_perp, &rescaled.smearing_par, &rescaled.smoothing}) {
+    *length *= frame.to_fiducial;
+  }
+  // In the cosmology of the measurement, the theory itself looks distorted.
+  const double seen = distortion * frame.perp_to_fiducial / frame.par_to_fiducial;
+  return linpoint::expected_multipoles(theory.value(), rescaled, in_fiducial(rows.edges, frame),
+                                       rows.ell, dilation / std::cbrt(seen),
+                                       dilation * std::cbrt(seen * seen));
+}
+
+std::optional<Distances> Fiducial::distances(const Estimate& estimate, bool alpha_alone) const {
+  if (!estimate.r_lp || !theory) return {};
+  const Percentiles& r = *estimate.r_lp;
+  if (theory->background.d_v > 0) return distances_from(r, *theory, frame.unit);
+  if (!alpha_alone) return {};
+  const Percentiles none{NAN, NAN, NAN, NAN, NAN};
+  const Percentiles inverse{1 / r.median, 1 / r.hi68, 1 / r.lo68, 1 / r.hi95, 1 / r.lo95};
+  return Distances{none, scaled(inverse, ruler()), none, none};
+}
+
 double Fiducial::ruler() const {
   return theory.value().feature.r_lp * unit_factor(frame.unit, theory->cosmology);
 }
@@ -102,11 +120,30 @@ void Fiducial::annotate(Measurement& measurement) const {
                              theory->sources.end());
 }
 
-Fiducial settle_fiducial(const FiducialOptions& options, ModelOptions& model,
-                         std::string_view alternative) {
+bool asks_for_theory(const TheoryOptions& options) {
+  return has_spectrum(options) || options.power_spectrum_redshift || options.redshift ||
+         options.bias || options.real_space || options.cosmology.given_beyond_h();
+}
+
+void warn_of_defaults(const TheoryOptions& options, std::vector<std::string>& warnings) {
+  if (options.real_space || (options.bias && options.redshift)) return;
+  const char* warning =
+      options.bias ? "without --redshift the redshift-space distortions are those of redshift 0; "
+                     "give that of the sample"
+                   : "without --bias the theory is that of matter in real space; give the tracers' "
+                     "bias, or --real-space if that is meant";
+  if (std::ranges::count(warnings, warning) == 0) warnings.emplace_back(warning);
+}
+
+Fiducial settle_fiducial(const FiducialOptions& options, ModelOptions& model, bool with_multipoles,
+                         std::string_view alternative, const std::optional<Theory>& made) {
+  validate(model.space, with_multipoles);
+  if (!model.smearing && !with_multipoles && model.space.reconstruction != Reconstruction::none) {
+    model.smearing = kReconstructedSmearing;
+  }
   const bool needs_smearing = model.basis == Basis::laguerre && !model.smearing;
   const bool used = needs_smearing || options.survey.given();
-  if (used && !options.theory.redshift && !has_spectrum(options.theory)) {
+  if (used && !gives_smearing(options.theory)) {
     if (!needs_smearing) {
       io::refuse("the Gaussian covariance needs the sample's theory; give --redshift and --bias");
     }
@@ -119,10 +156,15 @@ Fiducial settle_fiducial(const FiducialOptions& options, ModelOptions& model,
   Fiducial fiducial;
   fiducial.frame = make_frame(options.theory, options.frame);
   fiducial.survey = options.survey;
-  if (asks_for_theory(options.theory)) {
-    fiducial.theory = make_theory(options.theory);
+  if (asks_for_theory(options.theory) || model.basis == Basis::lcdm) {
+    fiducial.theory = made ? *made : make_theory(options.theory);
     fiducial.warnings = fiducial.theory->warnings;
     if (needs_smearing) model.smearing = fiducial.theory->smearing / fiducial.frame.to_fiducial;
+  }
+  if (with_multipoles) {
+    settle_space(fiducial, options.theory, model.space);
+  } else if (model.basis == Basis::lcdm && !model.smearing) {
+    model.smearing = lcdm_smearing(fiducial, options.theory);
   }
   if (used) warn_of_defaults(options.theory, fiducial.warnings);
   const CosmologyOptions& cosmology = options.theory.cosmology;
@@ -136,14 +178,20 @@ Fiducial settle_fiducial(const FiducialOptions& options, ModelOptions& model,
   return fiducial;
 }
 
-void share_options(ReadOptions& read, const DataOptions& data, FiducialOptions& fiducial) {
+std::vector<std::string> share_options(ReadOptions& read, const DataOptions& data,
+                                       FiducialOptions& fiducial) {
   read.multipoles = data.multipoles;
   // A bad h must be reported as such, before it has spoilt the separations.
   make_frame(fiducial.theory, fiducial.frame);
   if (!read.h) read.h = stated_h(fiducial.theory, fiducial.frame);
-  if (!fiducial.survey.given()) return;
-  read.covariance_optional = true;
-  fiducial.survey.realisations = read.realisations;
+  if (fiducial.survey.given()) {
+    read.covariance_optional = true;
+    fiducial.survey.realisations = read.realisations;
+  }
+  if (!fiducial.frame.data_h || read.input_unit == LengthUnit::mpc) return {};
+  return {
+      "--data-h has no effect: it converts files in Mpc, and these are taken to be in Mpc/h; give "
+      "--input-unit Mpc if they are not, or --data-cosmology to rescale them"};
 }
 
 }  // namespace linpoint

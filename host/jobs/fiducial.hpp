@@ -14,9 +14,10 @@ namespace linpoint {
 /// What the fiducial theory brings to an analysis. It does not depend on the measurement, so one
 /// serves any number of them.
 struct Fiducial {
-  std::optional<Theory> theory;  ///< only if an option asks for one
+  std::optional<Theory> theory;  ///< only if an option or the lcdm basis asks for one
   Frame frame;
   SurveyOptions survey;
+  std::optional<RedshiftSpace> space;  ///< of multipoles, in the Mpc/h of the measurement
   std::vector<std::string> warnings;
 
   /// The measurement itself, unless there is a survey: then its bins around `span`, with the
@@ -30,18 +31,34 @@ struct Fiducial {
   /// The theory's r_LP, in the unit of the results.
   double ruler() const;
 
+  /// The same for the rows of multipoles, with `distortion` times as much stretch along the line of
+  /// sight as across it.
+  std::vector<double> expected_multipoles(const Measurement& rows, double dilation,
+                                          double distortion) const;
+
+  /// Nothing without a feature or a redshift, unless α alone is wanted then.
+  std::optional<Distances> distances(const Estimate& estimate, bool alpha_alone) const;
+
   /// Adds the theory's inputs and warnings to those of a measurement.
   void annotate(Measurement& measurement) const;
 };
 
-/// Also completes `model` with the theory's smearing, if it needs one, and validates it.
-/// `alternative` tells a user how to do without the smearing. Throws InputError.
-Fiducial settle_fiducial(const FiducialOptions& options, ModelOptions& model,
-                         std::string_view alternative);
+/// Whether any option needs the fiducial theory. By itself, --h only converts units.
+bool asks_for_theory(const TheoryOptions& options);
+
+/// Also completes `model` with the default smearings that it needs, and validates it.
+/// `alternative` tells a user how to do without the smearing. `made` saves making the theory again.
+/// Throws InputError.
+Fiducial settle_fiducial(const FiducialOptions& options, ModelOptions& model, bool with_multipoles,
+                         std::string_view alternative, const std::optional<Theory>& made = {});
+
+/// The defaults of a theory, matter today, describe no survey. Warns, once, where they are in use.
+void warn_of_defaults(const TheoryOptions& options, std::vector<std::string>& warnings);
 
 /// Passes on the options that reading shares with the fit: the multipoles, h, the number of
-/// realisations, and whether a covariance must be read. Call it before read_measurement(). Throws
-/// InputError.
-void share_options(ReadOptions& read, const DataOptions& data, FiducialOptions& fiducial);
+/// realisations, and whether a covariance must be read. Call it before read_measurement(). Returns
+/// warnings for the measurement. Throws InputError.
+std::vector<std::string> share_options(ReadOptions& read, const DataOptions& data,
+                                       FiducialOptions& fiducial);
 
 }  // namespace linpoint

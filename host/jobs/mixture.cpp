@@ -3,172 +3,76 @@
 #include <algorithm>
 #include <cmath>
 
-#include "jobs/calibration.hpp"
-#include "jobs/fit_options.hpp"
-#include "model/family.hpp"
-#include "support/refuse.hpp"
+#include "model/lcdm_functions.hpp"
+#include "sampling/projected_posterior.hpp"
 
 namespace linpoint {
 namespace {
 
-void add_component(CurveMixture& mixture, const Model& model, const Selection& bins,
-                   const FitOptions& options, const Frame& frame) {
-  const Templates functions = templates_of(options.model);
-  const Interval window = window_of(options);
-  const double unit = frame.to_result;
-  mixture.components.push_back({model.degree, options.data.range, bins.data.s.size(),
-                                functions.smearing, 1, model.posterior.mean,
-                                model.posterior.factor});
-  mixture.templates.push_back(
-      {unit * functions.centre, unit * functions.scale, unit * functions.smearing});
-  mixture.posteriors.push_back({model.posterior.mean,
-                                model.posterior.factor,
-                                unit * functions.centre,
-                                unit * functions.scale,
-                                {unit * window.lo, unit * window.hi}});
-}
-
-std::vector<double> ends_or(std::vector<double> ends, double fallback) {
-  if (ends.empty()) ends.push_back(fallback);
-  std::ranges::sort(ends);
-  return ends;
-}
-
-/// By ascending start, and then end.
-std::vector<Interval> ranges_of(const FitOptions& options) {
-  std::vector<Interval> ranges;
-  for (const double lo : ends_or(options.averaging.range_starts, options.data.range.lo)) {
-    for (const double hi : ends_or(options.averaging.range_ends, options.data.range.hi)) {
-      ranges.push_back({lo, hi});
-    }
+CurvePosterior curve_posterior(const BasisDescription& basis, const MixtureComponent& component,
+                               Interval window, double unit) {
+  if (basis.projection.empty()) {
+    return {component.mean,
+            component.factor,
+            unit * basis.r_fid,
+            unit * basis.sigma_fid,
+            {unit * window.lo, unit * window.hi},
+            component.weight};
   }
-  return ranges;
-}
-
-Selection bins_of_range(const Measurement& measurement, const DataOptions& options) {
-  try {
-    return select_bins(measurement, options);
-  } catch (const InputError& error) {
-    io::refuse("among the ranges of --range-starts and --range-ends: {}", error.what());
-  }
-}
-
-void set_weights(CurveMixture& mixture, const std::vector<double>& log_weights) {
-  const double largest = std::ranges::max(log_weights);
-  double total = 0;
-  for (const double log_weight : log_weights) total += std::exp(log_weight - largest);
-  for (std::size_t i = 0; i < log_weights.size(); ++i) {
-    mixture.components[i].weight = std::exp(log_weights[i] - largest) / total;
-    mixture.posteriors[i].weight = mixture.components[i].weight;
-  }
+  Interval span = basis.span;
+  if (basis.lcdm) window = span = {span.lo * component.ruler, span.hi * component.ruler};
+  CurvePosterior posterior =
+      projected_posterior(component.mean, component.factor, basis.projection);
+  posterior.centre = unit * (span.lo + span.hi) / 2;
+  posterior.scale = unit * (span.hi - span.lo) / 2;
+  posterior.window = {unit * window.lo, unit * window.hi};
+  posterior.weight = component.weight;
+  return posterior;
 }
 
 }  // namespace
 
-FitSetup set_up_fit(const FitOptions& options) {
-  FitSetup setup{options, {}};
-  setup.fiducial = settle_fiducial(options.fiducial, setup.options.model, "--basis polynomial");
-  validate(setup.options);
-  if (options.calibrate) settle_calibration(setup);
-  return setup;
-}
-
-Matrix design_of(const Selection& bins, const ModelOptions& options) {
-  const auto at = [&](std::span<const double> separations) {
-    return templates_of(options).at(separations, candidate_degrees(options).hi);
-  };
-  return options.bin_average ? bin_averages(bins.data.edges, at) : at(bins.data.s);
-}
-
-void widen_for_mocks(Posterior& posterior, const Selection& bins) {
-  const double stretch = std::sqrt(bins.posterior_scale(posterior.mean.size()));
-  for (double& value : posterior.factor.values()) value *= stretch;
-}
-
-ModelFamily fit_selection(const Selection& bins, const ModelOptions& options) {
-  ModelFamily family =
-      fit_family(whiten(bins.covariance_factor, design_of(bins, options), bins.data.xi), options);
-  for (Model& model : family.models) widen_for_mocks(model.posterior, bins);
-  return family;
-}
-
-std::vector<RangeBins> averaged_ranges(const Measurement& measurement, const FitOptions& options,
-                                       std::vector<std::string>& warnings) {
-  std::vector<RangeBins> ranges;
-  DataOptions data = options.data;
-  for (const Interval range : ranges_of(options)) {
-    data.range = range;
-    Selection bins = bins_of_range(measurement, data);
-    const auto same = [&](const RangeBins& seen) { return seen.bins.data.s == bins.data.s; };
-    if (std::ranges::any_of(ranges, same)) continue;
-    for (const std::string& warning : bins.data.warnings) {
-      if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
-    }
-    ranges.push_back({range, std::move(bins)});
+CurveMixture::CurveMixture(BasisDescription functions, std::vector<MixtureComponent> models,
+                           const std::optional<Interval>& window, const Frame& to_results)
+    : basis(std::move(functions)), components(std::move(models)), frame(to_results) {
+  posteriors.reserve(components.size());
+  for (const MixtureComponent& component : components) {
+    posteriors.push_back(
+        curve_posterior(basis, component, window.value_or(component.range), frame.to_result));
   }
-  return ranges;
 }
 
-std::vector<SmearingNode> averaged_smearings(const FitOptions& options) {
-  return smearing_nodes(templates_of(options.model).smearing,
-                        options.averaging.smearing_error.value_or(0),
-                        options.averaging.smearing_nodes);
+std::size_t CurveMixture::first_anisotropic() const {
+  return LcdmTerms(basis.lcdm.value()).amplitude - 1;
 }
 
-// Evidences of different bins cannot be compared. So each is taken relative to that of the highest
-// degree on the same bins, as if that model predicted the bins that a range leaves out.
-CurveMixture averaged_mixture(std::span<const RangeBins> ranges, const FitOptions& options,
-                              const Frame& frame, const FamilyFitter& fit) {
-  const std::vector<SmearingNode> nodes = averaged_smearings(options);
-  CurveMixture mixture;
-  std::vector<double> log_weights;
-  FitOptions member = options;
-  for (std::size_t r = 0; r < ranges.size(); ++r) {
-    member.data.range = ranges[r].range;
-    const double top = fit(r, options.model).models.back().posterior.log_evidence;
-    for (const SmearingNode& node : nodes) {
-      member.model.smearing = node.smearing;
-      for (const Model& model : fit(r, member.model).models) {
-        add_component(mixture, model, ranges[r].bins, member, frame);
-        log_weights.push_back(model.posterior.log_evidence - top + std::log(node.probability));
-      }
-    }
-  }
-  set_weights(mixture, log_weights);
-  return mixture;
+// The derivative by ln α_AP is linear only over a few steps of the grid, and the ratio has no bound
+// where the amplitude is near 0.
+double CurveMixture::log_alpha_ap(std::size_t component,
+                                  std::span<const double> coefficients) const {
+  constexpr double kReach = 4 * kAnisotropyStep;
+  const auto terms = coefficients.last(kLinearTerms + 1);
+  const double ratio = terms[1] == 0 ? 0 : terms[0] / terms[1];
+  return components[component].anisotropy + std::clamp(ratio, -kReach, kReach) +
+         std::log(frame.perp_to_fiducial / frame.par_to_fiducial);
 }
 
-FittedModels fit_models(const Measurement& measurement, const FitOptions& options,
-                        const Frame& frame) {
-  FittedModels fitted;
-  fitted.bins = select_bins(measurement, options.data);
-  fitted.family = fit_selection(fitted.bins, options.model);
-  if (!options.averaging.enabled()) {
-    fitted.mixture = model_alone(fitted.family.selected(), fitted.bins, options, frame);
-    return fitted;
-  }
-  const auto ranges = averaged_ranges(measurement, options, fitted.bins.data.warnings);
-  fitted.mixture =
-      averaged_mixture(ranges, options, frame, [&](std::size_t range, const ModelOptions& model) {
-        return fit_selection(ranges[range].bins, model);
-      });
-  return fitted;
+DerivedColumns CurveMixture::derived_columns() const {
+  if (!basis.lcdm) return {};
+  return {anisotropic() ? 2U : 1U,
+          [this](std::size_t component, std::span<const double> coefficients,
+                 std::span<double> columns) {
+            columns[0] = frame.to_result * components[component].ruler;
+            if (anisotropic()) columns[1] = std::exp(log_alpha_ap(component, coefficients));
+          }};
 }
 
-CurveMixture model_alone(const Model& model, const Selection& bins, const FitOptions& options,
-                         const Frame& frame) {
-  CurveMixture mixture;
-  add_component(mixture, model, bins, options, frame);
-  return mixture;
-}
-
-Interval span_of(const FitOptions& options) {
-  Interval span = options.data.range;
-  for (const Interval range : ranges_of(options)) {
-    span = {std::min(span.lo, range.lo), std::max(span.hi, range.hi)};
-  }
-  if (options.robustness) span = {span.lo - kRangeVariation, span.hi + kRangeVariation};
-  return span;
+FittedModels fit_models(const Measurement& measurement, const FitSetup& setup) {
+  ModelFitter fitter(setup.models(measurement));
+  FittedList fitted = fitter.fit(fitter.observe());
+  CurveMixture mixture(fitter.list().basis, std::move(fitted.components), setup.options.window,
+                       setup.fiducial.frame);
+  return {std::move(fitter), std::move(fitted), std::move(mixture)};
 }
 
 }  // namespace linpoint

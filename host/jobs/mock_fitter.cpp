@@ -1,107 +1,61 @@
 #include "jobs/mock_fitter.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 
-#include "formats/bins.hpp"
+#include "data/rows.hpp"
 #include "jobs/calibration.hpp"
-#include "linpoint/error.hpp"
-#include "model/family.hpp"
+#include "model/series_basis.hpp"
 #include "support/algebra.hpp"
+#include "support/refuse.hpp"
 
 namespace linpoint {
 namespace {
 
-void set_columns(Matrix& whole, std::size_t first, const Matrix& part) {
-  for (std::size_t i = 0; i < part.rows(); ++i) std::ranges::copy(part.row(i), &whole(i, first));
+[[noreturn]] void refuse_singular() {
+  io::refuse("the covariance of the other mocks is singular, or it lies far outside it");
 }
 
-Matrix columns_from(const Matrix& whole, std::size_t first, std::size_t count) {
-  Matrix part(whole.rows(), count);
-  for (std::size_t i = 0; i < part.rows(); ++i) {
-    std::copy_n(&whole.row(i)[first], count, part.row(i).begin());
-  }
-  return part;
-}
-
-/// The covariance L (I − β u uᵀ) Lᵀ is whitened by (I + c u uᵀ) L⁻¹, if (1 + c |u|²)² is
-/// 1 / (1 − β |u|²). That matrix is not triangular, which a fit does not need.
-void leave_out(Whitening& problem, std::span<const double> u, double leverage) {
-  const double left = 1 - leverage * std::inner_product(u.begin(), u.end(), u.begin(), 0.0);
-  // Nearer to 0, the subtraction has lost half of its digits.
-  if (!(left > 1e-8)) return problem.log_det.reset();
-  const double root = std::sqrt(left);
-  const double c = leverage / (root * (1 + root));
-  Matrix& columns = problem.columns;
-  std::vector<double> along(columns.columns());
-  for (std::size_t i = 0; i < u.size(); ++i) {
-    for (std::size_t k = 0; k < along.size(); ++k) along[k] += u[i] * columns(i, k);
-  }
-  for (std::size_t i = 0; i < u.size(); ++i) {
-    for (std::size_t k = 0; k < along.size(); ++k) columns(i, k) += c * u[i] * along[k];
-  }
-  *problem.log_det += std::log(left);
+Observation observation_of(const Whitening& problem) {
+  if (!problem.log_det) refuse_singular();
+  const Matrix xi = algebra::columns_from(problem.columns, problem.columns.columns() - 1, 1);
+  return {{xi.values().begin(), xi.values().end()}, *problem.log_det, {}, 0, problem.columns};
 }
 
 }  // namespace
 
-MockFitter::MockFitter(const MockSource& source, const FitSetup& setup)
-    : source_(source), setup_(setup) {
-  const FitOptions& options = setup.options;
-  ranges_.push_back({options.data.range, select_bins(source.nominal(), options.data)});
-  smearings_.push_back(templates_of(options.model).smearing);
-  if (options.averaging.enabled()) {
-    const auto more = averaged_ranges(source.nominal(), options, ranges_[0].bins.data.warnings);
-    ranges_.insert(ranges_.end(), more.begin(), more.end());
-    for (const SmearingNode& node : averaged_smearings(options)) {
-      if (node.smearing != smearings_.front()) smearings_.push_back(node.smearing);
-    }
+MockFitter::MockFitter(const MockSource& source, const FitSetup& setup, bool device_algebra)
+    : source_(source), setup_(setup), fitter_(setup.models(source.nominal())) {
+  const Measurement& nominal = source.nominal();
+  const std::vector<RangeBins>& ranges = fitter_.list().ranges;
+  if (setup.options.calibrate) calibration_ = calibration_of(fitter_, setup);
+  if (calibration_ && source.leave_one_out()) {
+    curves_ = dilated_curves(ranges.front().bins, setup.options, setup.fiducial);
+    white_curves_ = algebra::solve_lower(ranges.front().bins.covariance_factor, curves_);
   }
-  if (options.calibrate) {
-    calibration_ = calibration_of(bins(), options, setup.fiducial);
-    if (source.leave_one_out()) curves_ = dilated_curves(bins(), options, setup.fiducial);
-  }
-  for (const RangeBins& range : ranges_) shared_.push_back(share(range.bins));
-}
-
-MockFitter::Shared MockFitter::share(const Selection& bins) const {
-  const Measurement& nominal = source_.nominal();
-  ModelOptions model = setup_.options.model;
-  const std::size_t size = candidate_degrees(model).hi + 1;
-
-  Shared shared;
-  shared.places = places_of(bins.data.s, nominal.s);
-  shared.columns = Matrix(bins.data.s.size(), smearings_.size() * size + curves_.columns() + 1);
-  for (std::size_t k = 0; k < smearings_.size(); ++k) {
-    model.smearing = smearings_[k];
-    set_columns(shared.columns, k * size, design_of(bins, model));
-  }
-  set_columns(shared.columns, smearings_.size() * size, curves_);
-  set_columns(shared.columns, shared.columns.columns() - 1, algebra::column(bins.data.xi));
-  Whitened white = whiten(bins.covariance_factor, shared.columns, bins.data.xi);
-  shared.white = std::move(white.design);
-  shared.log_det = white.log_det_covariance;
-
-  if (source_.leave_one_out()) {
+  for (std::size_t r = 0; r < ranges.size(); ++r) {
+    const Measurement& rows = ranges[r].bins.data;
+    SharedRange& shared = shared_.emplace_back(
+        SharedRange{io::places_of(rows, nominal), fitter_.observe(r, rows.xi)});
+    if (device_algebra) shared.columns = fitter_.designs(r);
+    if (device_algebra && !curves_.empty())
+      shared.columns = algebra::side_by_side(shared.columns, curves_);
+    if (!source.leave_one_out()) continue;
     const std::size_t first = shared.places.front();
-    const double hartlap = bins.data.covariance(0, 0) / nominal.covariance(first, first);
+    const double correction = rows.covariance(0, 0) / nominal.covariance(first, first);
     const auto n = static_cast<double>(nominal.mock_count.value_or(0) + 1);
-    shared.leverage = hartlap * n / ((n - 1) * (n - 2));
+    shared.leverage = correction * n / ((n - 1) * (n - 2));
   }
-  return shared;
 }
 
 std::vector<Whitening> MockFitter::problems(std::uint64_t index) const {
   const std::vector<double> all = source_.xi(index);
   std::vector<Whitening> problems;
-  for (std::size_t r = 0; r < ranges_.size(); ++r) {
-    const Shared& shared = shared_[r];
-    const Measurement& mean = ranges_[r].bins.data;
+  for (const SharedRange& shared : shared_) {
+    const Measurement& mean = fitter_.list().ranges[problems.size()].bins.data;
     const std::vector<double> xi = io::picked(all, shared.places);
-    Whitening& problem = problems.emplace_back(Whitening{mean.covariance, shared.columns});
+    Whitening& problem = problems.emplace_back(
+        Whitening{mean.covariance, algebra::side_by_side(shared.columns, algebra::column(xi))});
     for (std::size_t i = 0; i < xi.size(); ++i) {
-      problem.columns.row(i).back() = xi[i];
       for (std::size_t j = 0; j < xi.size(); ++j) {
         problem.covariance(i, j) -= shared.leverage * ((xi[i] - mean.xi[i]) * (xi[j] - mean.xi[j]));
       }
@@ -110,72 +64,66 @@ std::vector<Whitening> MockFitter::problems(std::uint64_t index) const {
   return problems;
 }
 
-std::vector<Whitening> MockFitter::whitened(std::uint64_t index) const {
+std::vector<Observation> MockFitter::observe(std::uint64_t index) const {
   const std::vector<double> all = source_.xi(index);
-  std::vector<Whitening> problems;
-  for (std::size_t r = 0; r < ranges_.size(); ++r) {
-    const Shared& shared = shared_[r];
-    std::vector<double> u =
-        algebra::solve_lower(ranges_[r].bins.covariance_factor, io::picked(all, shared.places));
-    Whitening& problem = problems.emplace_back(Whitening{{}, shared.white, shared.log_det});
-    for (std::size_t i = 0; i < u.size(); ++i) {
-      problem.columns.row(i).back() = u[i];
-      u[i] -= shared.white.row(i).back();
-    }
-    if (source_.leave_one_out()) leave_out(problem, u, shared.leverage);
+  std::vector<Observation> observations;
+  for (const SharedRange& shared : shared_) {
+    Observation& seen = observations.emplace_back(
+        fitter_.observe(observations.size(), io::picked(all, shared.places)));
+    if (!source_.leave_one_out()) continue;
+    seen.leverage = shared.leverage;
+    seen.u.resize(seen.data.size());
+    std::ranges::transform(seen.data, shared.mean.data, seen.u.begin(), std::minus());
+    // Nearer to 0, the subtraction has lost half of its digits.
+    if (!(seen.remainder() > 1e-8)) refuse_singular();
   }
-  return problems;
+  return observations;
 }
 
-ModelFamily MockFitter::fit_range(std::size_t range, const Whitening& whitened,
-                                  const ModelOptions& model) const {
-  if (!whitened.log_det) {
-    throw InputError("the covariance of the other mocks is singular, or it lies far outside it");
-  }
-  const std::size_t size = candidate_degrees(model).hi + 1;
-  const std::size_t smearing =
-      std::ranges::find(smearings_, templates_of(model).smearing) - smearings_.begin();
-  Whitened problem{columns_from(whitened.columns, smearing * size, size), {}, *whitened.log_det};
-  problem.data.resize(problem.design.rows());
-  for (std::size_t i = 0; i < problem.data.size(); ++i) {
-    problem.data[i] = whitened.columns.row(i).back();
-  }
-  ModelFamily family = fit_family(problem, model);
-  for (Model& member : family.models) widen_for_mocks(member.posterior, ranges_[range].bins);
-  return family;
-}
-
-FittedMock MockFitter::fit(std::span<const Whitening> whitened) const {
+FittedMock MockFitter::fit(std::uint64_t index, std::span<const Whitening> whitened) const {
   const FitOptions& options = setup_.options;
-  const Frame& frame = setup_.fiducial.frame;
-  const ModelFamily family = fit_range(0, whitened.front(), options.model);
-  const auto fit_member = [&](std::size_t range, const ModelOptions& model) {
-    return fit_range(range + 1, whitened[range + 1], model);
+  std::vector<Observation> observations;
+  if (whitened.empty()) observations = observe(index);
+  std::ranges::transform(whitened, std::back_inserter(observations), observation_of);
+
+  // Few samples come from few of a grid's models, and only those need be fitted.
+  const auto thin = [&](std::vector<double>& weights) {
+    constexpr std::uint64_t kFewSamples = 1 << 19;
+    if (options.sampling.samples > kFewSamples) return drop_negligible(weights);
+    keep_drawn_components(weights, {options.sampling.seed, static_cast<std::uint32_t>(index)},
+                          options.sampling.samples);
   };
-  CurveMixture mixture =
-      options.averaging.enabled()
-          ? averaged_mixture(std::span(ranges_).subspan(1), options, frame, fit_member)
-          : model_alone(family.selected(), bins(), options, frame);
-  FittedMock fitted{family.selected_degree, family.selected().posterior.chi2,
-                    std::move(mixture.posteriors), calibration_};
+  FittedList list = fitter_.fit(observations, thin);
+  FittedMock fitted{
+      list.family.selected_degree,
+      list.family.selected().posterior.chi2,
+      list.detection ? list.detection->log_odds : 0,
+      {fitter_.list().basis, std::move(list.components), options.window, setup_.fiducial.frame},
+      calibration_};
   if (!curves_.empty()) {
-    const Matrix& columns = whitened.front().columns;
-    const std::size_t size = family.selected_degree + 1;
-    fitted.calibration =
-        calibration_of(columns_from(columns, 0, size),
-                       columns_from(columns, size, curves_.columns()), options, setup_.fiducial);
+    const Observation& seen = observations.front();
+    const Matrix design = fitter_.whitened(0, observations).design;
+    const Matrix curves =
+        seen.columns.empty()
+            ? seen.rewhitened(white_curves_)
+            : algebra::columns_from(seen.columns, design.columns(), curves_.columns());
+    fitted.calibration = calibration_of(design, curves, options, setup_.fiducial);
   }
   return fitted;
 }
 
 std::size_t MockFitter::bytes_each(bool with_problems) const {
-  const std::size_t degrees = candidate_degrees(setup_.options.model).hi;
-  std::size_t bytes = 0;
-  for (const Shared& shared : shared_) {
-    const Matrix& columns = shared.columns;
-    bytes += 2 * sizeof(detail::Component<double>) * degrees * smearings_.size();
-    if (with_problems)
-      bytes += sizeof(double) * columns.rows() * (columns.rows() + columns.columns());
+  const ModelList& list = fitter_.list();
+  const Bounds<int> degrees = candidate_degrees(setup_.options.model);
+  const std::size_t components =
+      list.grid ? std::min<std::uint64_t>(list.grid->at_edge.size(),
+                                          setup_.options.sampling.samples / detail::kGroupSize + 1)
+                : list.models.size() * (degrees.hi - degrees.lo + 1);
+  // A component is held for the kernel, as a polynomial and, in a grid, as a model.
+  std::size_t bytes = (list.grid ? 10 : 3) * sizeof(detail::Component<double>) * components;
+  for (const SharedRange& shared : shared_) {
+    const std::size_t rows = shared.places.size();
+    if (with_problems) bytes += sizeof(double) * rows * (rows + shared.columns.columns());
   }
   return bytes;
 }

@@ -6,8 +6,11 @@
 #include "formats/bins.hpp"
 #include "jobs/calibration.hpp"
 #include "jobs/ensemble.hpp"
+#include "jobs/ensemble_options.hpp"
+#include "jobs/fit_options.hpp"
+#include "jobs/lcdm_diagnosis.hpp"
 #include "jobs/statistics.hpp"
-#include "model/family.hpp"
+#include "model/series_basis.hpp"
 #include "support/refuse.hpp"
 
 namespace linpoint {
@@ -20,7 +23,32 @@ std::string mock_name(const EnsembleResult& result, std::uint64_t index) {
 std::optional<double> truth_of(const EnsembleOptions& options, const Fiducial& fiducial) {
   if (options.truth) return *options.truth * fiducial.frame.to_result;
   if (!fiducial.theory) return {};
-  return fiducial.ruler() * options.dilation.value_or(1);
+  if (options.truth_alpha.empty()) return fiducial.ruler() * options.dilation.value_or(1);
+  const auto [perp, par] = true_alphas(options);
+  return fiducial.ruler() / std::cbrt(perp * perp * par);
+}
+
+void add_alphas(EnsembleResult& result, const Fiducial& fiducial) {
+  auto [perp, par] = true_alphas(result.options);
+  if (result.options.truth_alpha.empty() && result.options.truth) {
+    const double change = fiducial.ruler() / result.truth.value() / std::cbrt(perp * perp * par);
+    perp *= change;
+    par *= change;
+  }
+  result.alpha_perp = {performance_of(result.results, &MockResult::alpha_perp, perp), perp};
+  result.alpha_par = {performance_of(result.results, &MockResult::alpha_par, par), par};
+}
+
+/// The limits of so few samples are noisy, which lowers the coverage.
+void warn_of_few_samples(EnsembleResult& result) {
+  const FitOptions& fit = result.options.fit;
+  const bool mixed = fit.averaging.enabled() || result.basis.lcdm;
+  const std::uint64_t needed = mixed ? 100 * detail::kGroupSize : 200;
+  if (fit.sampling.samples >= needed) return;
+  result.warnings.push_back(io::text(
+      "{} samples a mock are too few{}, so the coverage will come out low; give --samples {} or "
+      "more",
+      fit.sampling.samples, mixed ? " for a mixture, in which each 32 share a model" : "", needed));
 }
 
 std::vector<DegreeShare> degree_shares(std::span<const MockResult> results, Bounds<int> degrees) {
@@ -63,14 +91,22 @@ void warn_of_truth(EnsembleResult& result) {
   if (!result.truth) {
     result.warnings.emplace_back(
         "the bias and the coverage need the mocks' linear point; give --truth in Mpc/h, or their "
-        "--power-spectrum");
-  } else if (!options.truth && !options.simulate && result.theory->built_in) {
-    result.warnings.push_back(
-        io::text("the truth is that of the built-in spectrum, whose r_LP is about {:.1f}% below "
-                 "CAMB's; unless the mocks were made with it, give --truth or --power-spectrum",
-                 -100 * kBuiltInRulerOffset));
+        "--cosmology");
+  } else if (const bool assumed =
+                 !options.truth && options.truth_alpha.empty() && !options.simulate;
+             assumed && !asks_for_theory(options.fit.fiducial.theory)) {
+    result.warnings.push_back(io::text(
+        "the truth is assumed to be that of the {} cosmology; give the mocks' own as --truth "
+        "or --cosmology",
+        result.theory->cosmology.name));
+  } else if (assumed && result.theory->transfer == Transfer::eisenstein_hu) {
+    result.warnings.push_back(io::text(
+        "the truth is that of Eisenstein & Hu's spectrum, whose r_LP is about {:.1f}% below "
+        "CAMB's; unless the mocks were made with it, give --truth or --transfer camb",
+        -100 * kBuiltInRulerOffset));
   }
-  if (result.calibration && !options.simulate && result.theory->built_in) {
+  if (result.calibration && !options.simulate &&
+      result.theory->transfer == Transfer::eisenstein_hu) {
     result.warnings.emplace_back(kRoughCalibration);
   }
   if (result.detected < 2) {
@@ -88,12 +124,15 @@ EnsembleResult Ensemble::sum_up(MockRows rows) const {
   const ModelOptions& model = setup_.options.model;
   EnsembleResult result;
   result.options = options_;
-  result.data = fitter_.bins().data;
-  fiducial.annotate(result.data);
+  result.options.fit = setup_.recorded(options_.fit);
+  const ModelList& list = fitter_.models().list();
+  result.data = list.ranges.front().bins.data;
+  setup_.annotate(result.data);
+  result.basis = list.basis;
   result.leave_one_out = source_.leave_one_out();
   result.frame = fiducial.frame;
   result.theory = fiducial.theory;
-  if (model.basis == Basis::laguerre) result.smearing = model.smearing;
+  result.smearing = setup_.smearing();
   result.truth = truth_of(options_, fiducial);
 
   result.results = std::move(rows.results);
@@ -106,7 +145,16 @@ EnsembleResult Ensemble::sum_up(MockRows rows) const {
 
   result.detected = std::ranges::count_if(result.results, &MockResult::detected);
   result.detection_rate = share_of(result.detected, result.results.size());
-  result.degrees = degree_shares(result.results, candidate_degrees(model));
+  if (list.basis.lcdm) {
+    const auto significant = [](const MockResult& mock) {
+      return mock.log_odds > kDetectionLogOdds;
+    };
+    result.significant =
+        share_of(std::ranges::count_if(result.results, significant), result.results.size());
+  } else {
+    result.degrees = degree_shares(result.results, candidate_degrees(model));
+  }
+  if (fiducial.space) add_alphas(result, fiducial);
   result.performance = performance_of(result.results, &MockResult::r_lp, result.truth);
   result.calibration = fitter_.calibration();
   if (result.calibration) {
@@ -121,6 +169,11 @@ EnsembleResult Ensemble::sum_up(MockRows rows) const {
   warn_of_skipped(result);
   warn_of_outlier(result);
   warn_of_truth(result);
+  warn_of_few_samples(result);
+  if (fiducial.space) {
+    const auto contradiction = contradicting_quadrupole(result.data, list.basis.lcdm.value());
+    if (contradiction) result.warnings.push_back(*contradiction);
+  }
   return result;
 }
 

@@ -1,8 +1,17 @@
 linpoint_sources(linpoint_model
-  family.cpp
+  basis_curves.cpp
+  binning.cpp
+  grid_evidence.cpp
+  lcdm_basis.cpp
+  lcdm_functions.cpp
+  model_fitter.cpp
   model_options.cpp
+  observation.cpp
   posterior.cpp
+  projection.cpp
   ranking.cpp
+  series_basis.cpp
   smearing_nodes.cpp
+  table_basis.cpp
   template_table.cpp
   templates.cpp)

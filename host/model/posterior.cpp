@@ -16,7 +16,7 @@ namespace linpoint {
 namespace {
 
 /// The right-hand side is the last column.
-Matrix stacked_system(const Whitened& problem, const DiagonalPrior& prior) {
+Matrix stacked_system(const Whitened& problem, const Prior& prior) {
   const std::size_t bins = problem.data.size();
   const std::size_t size = problem.design.columns();
   Matrix system(bins + size, size + 1);
@@ -42,8 +42,8 @@ double chi2_at(const Whitened& problem, std::span<const double> a) {
 }
 
 /// `triangle` is the R of the stacked system, and `inverse` that of its square part.
-Posterior leading_posterior(const Whitened& problem, const DiagonalPrior& prior,
-                            const Matrix& triangle, const Matrix& inverse, std::size_t size) {
+Posterior leading_posterior(const Whitened& problem, const Prior& prior, const Matrix& triangle,
+                            const Matrix& inverse, std::size_t size) {
   const std::size_t last = triangle.columns() - 1;
   Posterior posterior;
   posterior.mean.resize(size);
@@ -82,6 +82,51 @@ bool representable(const Posterior& posterior) {
          std::ranges::all_of(posterior.factor.values(), squarable);
 }
 
+std::vector<Posterior> independent_posteriors(const Whitened& problem, const Prior& prior,
+                                              std::size_t fewest) {
+  const std::size_t most = problem.design.columns();
+  const Matrix triangle = algebra::qr_factor(stacked_system(problem, prior));
+  const Matrix inverse = algebra::upper_inverse(algebra::corner(triangle, most, most));
+
+  std::vector<Posterior> posteriors;
+  for (std::size_t size = fewest; size <= most; ++size) {
+    posteriors.push_back(leading_posterior(problem, prior, triangle, inverse, size));
+    if (!representable(posteriors.back())) {
+      throw InputError(
+          "the fit overflows: the data, their covariance and the prior differ by too many orders "
+          "of magnitude; check their units and the prior's options");
+    }
+  }
+  return posteriors;
+}
+
+/// With both the rows and the columns in reverse order.
+Matrix reversed(Matrix matrix) {
+  std::ranges::reverse(matrix.values());
+  return matrix;
+}
+
+/// With a = factor × u, the u are independent and of unit width. An upper triangular factor keeps
+/// that of the posterior so.
+struct Decorrelated {
+  Matrix factor;
+  Prior prior;  ///< of the u
+};
+
+Decorrelated decorrelated(const Prior& prior, std::size_t size) {
+  const std::optional<Matrix> lower =
+      prior.factor.empty()
+          ? algebra::cholesky(reversed(algebra::corner(prior.covariance, size, size)))
+          : reversed(algebra::corner(prior.factor, size, size));
+  if (!lower) throw InputError("the prior's covariance is singular to within rounding");
+  std::vector<double> mean = prior.mean;
+  mean.resize(size);
+  std::ranges::reverse(mean);
+  mean = algebra::solve_lower(*lower, mean);
+  std::ranges::reverse(mean);
+  return {reversed(*lower), {std::move(mean), std::vector<double>(size, 1)}};
+}
+
 }  // namespace
 
 Matrix Posterior::covariance() const { return algebra::gram(factor); }
@@ -96,21 +141,32 @@ Whitened whiten(const Matrix& covariance_factor, const Matrix& design,
   return problem;
 }
 
-std::vector<Posterior> nested_posteriors(const Whitened& problem, const DiagonalPrior& prior,
-                                         std::size_t fewest) {
-  const std::size_t most = problem.design.columns();
-  const Matrix triangle = algebra::qr_factor(stacked_system(problem, prior));
-  const Matrix inverse = algebra::transposed(algebra::solve_lower(
-      algebra::transposed(algebra::corner(triangle, most, most)), algebra::identity(most)));
+double prior_term(const Prior& prior, std::size_t size) {
+  double term = 0;
+  if (prior.width.empty()) {
+    const Decorrelated unit = decorrelated(prior, size);
+    term = prior_term(unit.prior, size);
+    for (std::size_t m = 0; m < size; ++m) term -= std::log(unit.factor(m, m));
+    return term;
+  }
+  for (std::size_t m = 0; m < size; ++m) {
+    term -= std::log(prior.width[m]) + std::pow(prior.mean[m] / prior.width[m], 2) / 2;
+  }
+  return term;
+}
 
+std::vector<Posterior> nested_posteriors(const Whitened& problem, const Prior& prior,
+                                         std::size_t fewest) {
+  if (!prior.width.empty()) return independent_posteriors(problem, prior, fewest);
   std::vector<Posterior> posteriors;
-  for (std::size_t size = fewest; size <= most; ++size) {
-    posteriors.push_back(leading_posterior(problem, prior, triangle, inverse, size));
-    if (!representable(posteriors.back())) {
-      throw InputError(
-          "the fit overflows: the data, their covariance and the prior differ by too many orders "
-          "of magnitude; check their units and the prior's options");
-    }
+  for (std::size_t size = fewest; size <= problem.design.columns(); ++size) {
+    const Decorrelated unit = decorrelated(prior, size);
+    Whitened leading = problem;
+    leading.design = algebra::product(algebra::columns_from(problem.design, 0, size), unit.factor);
+    Posterior& posterior =
+        posteriors.emplace_back(independent_posteriors(leading, unit.prior, size).front());
+    posterior.mean = algebra::product(unit.factor, posterior.mean);
+    posterior.factor = algebra::product(unit.factor, posterior.factor);
   }
   return posteriors;
 }

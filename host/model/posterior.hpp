@@ -17,15 +17,23 @@ struct Whitened {
 Whitened whiten(const Matrix& covariance_factor, const Matrix& design,
                 std::span<const double> data);
 
-/// Independent Gaussians.
-struct DiagonalPrior {
+/// A Gaussian over the coefficients. Exactly one of its last three members is filled.
+struct Prior {
   std::vector<double> mean;
-  std::vector<double> width;
+  std::vector<double> width;  ///< of independent coefficients
+  /// A model of the leading coefficients has the corner of this.
+  Matrix covariance = {};
+  /// An upper triangular U with the covariance U Uᵀ. Such a model has the corner of U instead.
+  Matrix factor = {};
 };
 
+/// ½ [ln det F_p − a_pᵀ F_p a_p] of the model with the first `size` coefficients.
+double prior_term(const Prior& prior, std::size_t size);
+
 /// The posteriors of the models that use the first `fewest`, fewest + 1, … and all of the design's
-/// columns. One factorisation serves them all. Throws InputError if the numbers overflow.
-std::vector<Posterior> nested_posteriors(const Whitened& problem, const DiagonalPrior& prior,
+/// columns. With independent coefficients, one factorisation serves them all.
+/// Throws InputError if the numbers overflow.
+std::vector<Posterior> nested_posteriors(const Whitened& problem, const Prior& prior,
                                          std::size_t fewest);
 
 }  // namespace linpoint

@@ -1,29 +1,28 @@
 #pragma once
 
+// The choice among rival models of the same data.
+
 #include <span>
-#include <vector>
+#include <string_view>
 
 #include "linpoint/evidence.hpp"
 #include "model/posterior.hpp"
 
 namespace linpoint {
 
-/// A fitted model, with the ½ [ln det F_p − a_pᵀ F_p a_p] of its prior.
-struct Contender {
-  Posterior posterior;
-  double prior_term = 0;
-};
+/// Probabilities that add up to 1, from their logarithms up to a constant.
+std::vector<double> normalised_weights(std::span<const double> log_weights);
 
-/// The models of nested_posteriors().
-std::vector<Contender> nested_contenders(const Whitened& problem, const DiagonalPrior& prior,
-                                         std::size_t fewest);
+/// Ranks nested models, whose degree is their size less 1.
+ModelFamily family_of(std::vector<Posterior> posteriors);
 
 /// Collects families of models of the same data, and ranks them.
-class Contest {
+class RankingBuilder {
  public:
-  explicit Contest(std::size_t data_count) { ranking_.data_count = data_count; }
+  explicit RankingBuilder(std::size_t data_count) { ranking_.data_count = data_count; }
 
-  void add(RankedFamily family, std::vector<Contender> models);
+  /// The posteriors are by ascending size, and all come from `prior`.
+  void add(RankedFamily family, std::vector<Posterior> posteriors, const Prior& prior);
 
   /// `beliefs` has one value a family, one a model, or none. Throws InputError.
   Ranking rank(std::span<const double> beliefs) const;
@@ -37,5 +36,9 @@ class Contest {
 /// in a message. Throws InputError if there are none.
 Bounds<std::size_t> sizes_within(Bounds<int> asked, std::size_t available,
                                  const std::string& family);
+
+/// Jeffreys' word for the strength of odds, either way: from "barely worth mentioning" to
+/// "decisive".
+std::string_view jeffreys_verdict(double log_odds);
 
 }  // namespace linpoint

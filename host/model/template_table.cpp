@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <numbers>
 
 #include "formats/table.hpp"
-#include "model/templates.hpp"
 #include "support/algebra.hpp"
 #include "support/refuse.hpp"
 #include "theory/spline.hpp"
@@ -32,6 +32,29 @@ void check_template_rows(const TemplateTable& table,
   }
 }
 
+void check_template_rows(const TemplateTable& table) {
+  check_template_rows(table,
+                      [&](std::size_t i) { return io::text("{}, row {}", table.name, i + 1); });
+}
+
+/// The separations r and the weights of the mean that smearing takes around s, whose density is
+/// (r/s) [φ(r − s) − φ(r + s)]. The trapezoidal rule is exact to rounding for so smooth a kernel.
+std::vector<std::pair<double, double>> smearing_kernel(double separation, double smearing) {
+  if (smearing == 0) return {{separation, 1}};
+  constexpr int kStepsPerSigma = 8;
+  constexpr int kReach = 8 * kStepsPerSigma;
+  const double x = std::max(separation / smearing, 1e-5);
+  std::vector<std::pair<double, double>> kernel;
+  for (int i = -kReach; i <= kReach; ++i) {
+    const double offset = static_cast<double>(i) / kStepsPerSigma;
+    const double u = x + offset;
+    if (u <= 0) continue;
+    const double density = -u / x * std::exp(-offset * offset / 2) * std::expm1(-2 * u * x);
+    kernel.emplace_back(u * smearing, density / (kStepsPerSigma * std::sqrt(2 * std::numbers::pi)));
+  }
+  return kernel;
+}
+
 }  // namespace
 
 TemplateTable read_templates(const std::string& path, const MemoryInputs& memory) {
@@ -45,34 +68,48 @@ TemplateTable read_templates(const std::string& path, const MemoryInputs& memory
   return table;
 }
 
-Matrix templates_in_bins(const TemplateTable& table, const Measurement& bins, bool average) {
-  check_template_rows(table,
-                      [&](std::size_t i) { return io::text("{}, row {}", table.name, i + 1); });
-  const Interval needed = average ? Interval{bins.edges.front().lo, bins.edges.back().hi}
-                                  : Interval{bins.s.front(), bins.s.back()};
-  // Separations that were printed with six digits still count as the same.
-  const double slack = 1e-5 * needed.hi;
-  if (table.s.front() > needed.lo + slack || table.s.back() < needed.hi - slack) {
-    io::refuse(
-        "{} runs from {:g} to {:g}, and the fit needs {:g} to {:g} Mpc/h; extend it or narrow "
-        "--range",
-        table.name, table.s.front(), table.s.back(), needed.lo, needed.hi);
+void load_tables(ModelOptions& model, const MemoryInputs& memory) {
+  ModelTables& tables = model.tables;
+  for (const auto& [path, table] : {std::pair{&model.basis_file, &tables.basis},
+                                    std::pair{&model.bin_weights, &tables.bin_weights}}) {
+    if (table->values.empty() && !path->empty()) *table = read_templates(*path, memory);
+    if (!table->values.empty()) check_template_rows(*table);
   }
+  for (const auto& [path, table] : {std::pair{&model.basis_prior, &tables.prior},
+                                    std::pair{&model.basis_prior_mean, &tables.prior_mean}}) {
+    if (!table->values.empty() || path->empty()) continue;
+    Table file = read_table(*path, memory);
+    *table = {file.file, {}, std::move(file.values), file.sha256};
+  }
+}
 
+FunctionsAt smeared_functions(const TemplateTable& table, double smearing) {
+  check_template_rows(table);
   const Matrix columns = algebra::transposed(table.values);
   std::vector<Spline> splines;
   splines.reserve(columns.rows());
   for (std::size_t m = 0; m < columns.rows(); ++m) {
     splines.emplace_back(table.s, std::vector(columns.row(m).begin(), columns.row(m).end()));
   }
-  const auto at = [&](std::span<const double> separations) {
+  return [splines = std::move(splines), smearing](std::span<const double> separations) {
     Matrix values(separations.size(), splines.size());
     for (std::size_t i = 0; i < separations.size(); ++i) {
-      for (std::size_t m = 0; m < splines.size(); ++m) values(i, m) = splines[m](separations[i]);
+      for (const auto& [r, weight] : smearing_kernel(separations[i], smearing)) {
+        for (std::size_t m = 0; m < splines.size(); ++m) values(i, m) += weight * splines[m](r);
+      }
     }
     return values;
   };
-  return average ? bin_averages(bins.edges, at) : at(bins.s);
+}
+
+void require_coverage(const TemplateTable& table, Interval needed, std::string_view reason) {
+  // Separations that were printed with six digits still count as the same.
+  const double slack = 1e-5 * needed.hi;
+  if (table.s.front() <= needed.lo + slack && table.s.back() >= needed.hi - slack) return;
+  io::refuse(
+      "{} runs from {:g} to {:g}, and the fit needs {:g} to {:g} Mpc/h{}; extend it or narrow "
+      "--range",
+      table.name, table.s.front(), table.s.back(), needed.lo, needed.hi, reason);
 }
 
 }  // namespace linpoint

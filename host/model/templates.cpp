@@ -1,7 +1,5 @@
 #include "model/templates.hpp"
 
-#include <boost/math/quadrature/gauss.hpp>
-
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -57,30 +55,6 @@ Matrix Templates::at(std::span<const double> separations, int degree) const {
     }
   }
   return values;
-}
-
-Matrix bin_averages(std::span<const Interval> bins,
-                    const std::function<Matrix(std::span<const double>)>& at) {
-  constexpr std::size_t kNodes = 10;
-  using Rule = boost::math::quadrature::gauss<double, kNodes>;
-  std::vector<double> nodes;
-  std::vector<double> weights;
-  for (const auto [lo, hi] : bins) {
-    const double mean_square = (lo * lo + lo * hi + hi * hi) / 3;
-    for (std::size_t k = 0; k < kNodes; ++k) {
-      const double x = (k % 2 == 0 ? 1 : -1) * Rule::abscissa()[k / 2];
-      nodes.push_back(std::lerp(lo, hi, (1 + x) / 2));
-      weights.push_back(Rule::weights()[k / 2] / 2 * nodes.back() * nodes.back() / mean_square);
-    }
-  }
-  const Matrix values = at(nodes);
-  Matrix averages(bins.size(), values.columns());
-  for (std::size_t node = 0; node < nodes.size(); ++node) {
-    for (std::size_t m = 0; m < values.columns(); ++m) {
-      averages(node / kNodes, m) += weights[node] * values(node, m);
-    }
-  }
-  return averages;
 }
 
 }  // namespace linpoint

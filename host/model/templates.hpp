@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <span>
 
 #include "linpoint/types.hpp"
@@ -17,10 +16,5 @@ struct Templates {
   /// A row for each separation, and a column for each m from 0 to `degree`.
   Matrix at(std::span<const double> separations, int degree) const;
 };
-
-/// The means over each bin, with weight s², of the functions that `at` evaluates like
-/// Templates::at. Exact for polynomials up to degree 17.
-Matrix bin_averages(std::span<const Interval> bins,
-                    const std::function<Matrix(std::span<const double>)>& at);
 
 }  // namespace linpoint

@@ -1,5 +1,7 @@
 linpoint_sources(linpoint_output
+  basis_report.cpp
   calibration_report.cpp
+  distance_report.cpp
   cobaya.cpp
   config.cpp
   ensemble_json.cpp

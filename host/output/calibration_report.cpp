@@ -19,10 +19,4 @@ std::string calibration_lines(const Calibration& calibration, int degree) {
       degree, calibration.ruler + calibration.offset, calibration.ruler, calibration.response);
 }
 
-std::string calibration_hint(const Theory& theory) {
-  return fmt::format(
-      "With {}, --calibrate would remove the bias of r_LP and correct its error.\n\n",
-      theory.built_in ? "a --power-spectrum" : "this theory");
-}
-
 }  // namespace linpoint

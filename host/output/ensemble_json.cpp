@@ -26,7 +26,7 @@ void add_performance(Json& json, const Performance& performance) {
   json["uncertainty"] = errors;
 }
 
-Json degree_json(const DegreeShare& degree) {
+Json share_json(const DegreeShare& degree) {
   Json json;
   json["degree"] = degree.degree;
   json["mocks"] = degree.mocks;
@@ -62,7 +62,14 @@ void append_results(std::string& text, const EnsembleResult& result) {
         fmt::appender(line),
         FMT_COMPILE(
             R"(, "selected_degree": {}, "chi2": {}, "feature_fraction": {}, "detected": {})"),
-        mock.degree, mock.chi2, mock.feature_fraction, mock.detected());
+        result.basis.lcdm ? "null" : std::to_string(mock.degree), mock.chi2, mock.feature_fraction,
+        mock.detected());
+    if (result.basis.lcdm)
+      fmt::format_to(fmt::appender(line), R"(, "log_odds": {})", mock.log_odds);
+    if (result.alpha_perp) {
+      append_percentiles(line, "alpha_perp", mock.alpha_perp);
+      append_percentiles(line, "alpha_par", mock.alpha_par);
+    }
     append_percentiles(line, "r_lp", mock.r_lp);
     if (result.calibration) append_percentiles(line, "uncalibrated", mock.uncalibrated);
     append_percentiles(line, "r_peak", mock.r_peak);
@@ -87,7 +94,20 @@ std::string json_text(const EnsembleResult& result) {
   json["detection_rate"] = result.detection_rate.value;
   add_performance(json, result.performance);
   json["uncertainty"]["detection_rate"] = result.detection_rate.error;
-  for (const DegreeShare& degree : result.degrees) json["degrees"].push_back(degree_json(degree));
+  for (const auto& [key, alpha] :
+       {std::pair{"alpha_perp", result.alpha_perp}, {"alpha_par", result.alpha_par}}) {
+    if (!alpha) continue;
+    json[key]["truth"] = alpha->truth;
+    add_performance(json[key], *alpha);
+    json["separations"] =
+        describe_frame(result.options.fit.fiducial.theory, result.options.fit.fiducial.frame);
+  }
+  if (result.significant) {
+    json["detection"] = {{"share_above_3", result.significant->value},
+                         {"uncertainty", result.significant->error}};
+  }
+  json["degrees"] = Json::array();
+  for (const DegreeShare& degree : result.degrees) json["degrees"].push_back(share_json(degree));
   if (result.uncalibrated) add_performance(json["uncalibrated"], *result.uncalibrated);
   if (result.calibration) {
     json["calibration"] = *result.calibration;

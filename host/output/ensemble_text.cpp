@@ -6,10 +6,11 @@
 #include <cmath>
 
 #include "linpoint/ensemble.hpp"
+#include "output/basis_report.hpp"
 #include "output/calibration_report.hpp"
+#include "output/distance_report.hpp"
 #include "output/input_report.hpp"
 #include "output/sampling_report.hpp"
-#include "output/theory_report.hpp"
 
 namespace linpoint {
 namespace {
@@ -28,14 +29,10 @@ std::string as_length(const Statistic& length) {
 
 std::string setup_lines(const EnsembleResult& result) {
   std::string text = source_lines(result.data.sources);
-  if (result.theory) text += fmt::format("{:<12} {}\n", "theory", describe_theory(*result.theory));
   const FitOptions& fit = result.options.fit;
-  return text +
-         fmt::format("{:<12} {} bins from {:g} to {:g} Mpc/h; {}{}; {} samples a mock\n", "fit",
-                     result.data.s.size(), result.data.s.front(), result.data.s.back(),
-                     result.smearing
-                         ? fmt::format("Laguerre basis, smearing {:.4g} Mpc/h", *result.smearing)
-                         : "polynomial basis",
+  return text + theory_line(result.theory, result.basis, fit.fiducial.theory) +
+         fmt::format("{:<12} {}{}; {} samples a mock\n", "fit",
+                     describe_model(result.data, result.basis, result.smearing, fit.model),
                      fit.averaging.enabled() ? ", averaged over models" : "", fit.sampling.samples);
 }
 
@@ -44,6 +41,10 @@ std::string count_lines(const EnsembleResult& result) {
   if (!result.skipped.empty()) text += fmt::format(" ({} skipped)", result.skipped.size());
   text += fmt::format(", of which {} are detected: {}\n", result.detected,
                       as_percent(result.detection_rate));
+  if (result.significant) {
+    text += fmt::format("  {:<22} {:>20}\n", fmt::format("log odds above {:g}", kDetectionLogOdds),
+                        as_percent(*result.significant));
+  }
   for (const DegreeShare& degree : result.degrees) {
     if (degree.mocks == 0 || result.degrees.size() == 1) continue;
     text += fmt::format("  {:<22} {:>20}\n", fmt::format("select degree {}", degree.degree),
@@ -52,18 +53,16 @@ std::string count_lines(const EnsembleResult& result) {
   return text;
 }
 
-std::string performance_lines(const EnsembleResult& result) {
-  if (!result.performance.mean) return {};
-  std::string text = fmt::format("r_LP of the detected mocks, in {}", unit_name(result.frame.unit));
-  if (result.truth) text += fmt::format("; the truth is {:.2f}", *result.truth);
-  text += '\n';
-  if (result.uncalibrated) text += fmt::format("{:>45} {:>20}\n", "calibrated", "raw");
+/// A row for each statistic, and a column for each of `estimates`, which have the same ones.
+std::string performance_rows(const std::vector<Performance>& estimates) {
+  std::string text;
   const auto add_row = [&](std::string_view name, std::optional<Statistic> Performance::*statistic,
                            std::string (*format)(const Statistic&)) {
-    if (!(result.performance.*statistic)) return;
-    text += fmt::format("  {:<22} {:>20}", name, format(*(result.performance.*statistic)));
-    if (result.uncalibrated)
-      text += fmt::format(" {:>20}", format(*(*result.uncalibrated.*statistic)));
+    if (!(estimates.front().*statistic)) return;
+    text += fmt::format("  {:<22}", name);
+    for (const Performance& estimate : estimates) {
+      text += fmt::format(" {:>20}", format((estimate.*statistic).value()));
+    }
     text += '\n';
   };
   add_row("mean of the medians", &Performance::mean, as_length);
@@ -75,9 +74,27 @@ std::string performance_lines(const EnsembleResult& result) {
   return text + '\n';
 }
 
+std::string performance_lines(const EnsembleResult& result) {
+  if (!result.performance.mean) return {};
+  std::string text = fmt::format("r_LP of the detected mocks, in {}", unit_name(result.frame.unit));
+  if (result.truth) text += fmt::format("; the truth is {:.2f}", *result.truth);
+  text += '\n';
+  std::vector estimates{result.performance};
+  if (result.uncalibrated) {
+    text += fmt::format("{:>45} {:>20}\n", "calibrated", "raw");
+    estimates.push_back(*result.uncalibrated);
+  }
+  text += performance_rows(estimates);
+  if (!result.alpha_perp || !result.alpha_par) return text;
+  return text +
+         fmt::format("{:>45} {:>20}\n  {:<22} {:>20.4f} {:>20.4f}\n", "alpha_perp", "alpha_par",
+                     "truth", result.alpha_perp->truth, result.alpha_par->truth) +
+         performance_rows({*result.alpha_perp, *result.alpha_par}) +
+         separations_line(result.options.fit.fiducial) + '\n';
+}
+
 std::string response_lines(const EnsembleResult& result) {
-  if (!result.theory || result.detected == 0) return {};
-  if (!result.calibration) return calibration_hint(*result.theory);
+  if (!result.calibration || result.detected == 0) return {};
   return calibration_lines(*result.calibration, result.degrees.front().degree) +
          fmt::format("  The medians of {} detected mocks are extrapolated\n\n",
                      result.extrapolated);
@@ -93,15 +110,23 @@ std::string summary_text(const EnsembleResult& result) {
 std::string table_text(const EnsembleResult& result) {
   std::string text = fmt::format(
       "# Lengths are in {}. The limits are those of r_lp; the other lengths are medians.\n"
-      "# index degree chi2 feature_fraction r_lp lo68 hi68 lo95 hi95 r_dip r_peak uncalibrated\n",
-      unit_name(result.frame.unit));
+      "# index degree chi2 feature_fraction r_lp lo68 hi68 lo95 hi95 r_dip r_peak "
+      "uncalibrated{}{}\n",
+      unit_name(result.frame.unit), result.basis.lcdm ? " log_odds" : "",
+      result.alpha_perp ? " alpha_perp perp_lo68 perp_hi68 alpha_par par_lo68 par_hi68" : "");
   for (const MockResult& mock : result.results) {
     const Percentiles& r = mock.r_lp;
-    fmt::format_to(std::back_inserter(text), "{} {} {:.6g} {:.6g} {:.7g}\n", mock.index,
-                   mock.degree, mock.chi2, mock.feature_fraction,
+    fmt::format_to(std::back_inserter(text), "{} {} {:.6g} {:.6g} {:.7g}", mock.index, mock.degree,
+                   mock.chi2, mock.feature_fraction,
                    fmt::join(std::array{r.median, r.lo68, r.hi68, r.lo95, r.hi95, mock.r_dip.median,
                                         mock.r_peak.median, mock.uncalibrated.median},
                              " "));
+    if (result.basis.lcdm) text += fmt::format(" {:.4g}", mock.log_odds);
+    for (const Percentiles& alpha : {mock.alpha_perp, mock.alpha_par}) {
+      if (result.alpha_perp)
+        text += fmt::format(" {:.6g} {:.6g} {:.6g}", alpha.median, alpha.lo68, alpha.hi68);
+    }
+    text += '\n';
   }
   return text;
 }

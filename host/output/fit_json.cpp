@@ -4,7 +4,9 @@
 #include "data/io_options.hpp"
 #include "jobs/fit_options.hpp"
 #include "linpoint/fit.hpp"
+#include "output/basis_report.hpp"
 #include "output/calibration_report.hpp"
+#include "output/distance_report.hpp"
 #include "output/input_report.hpp"
 #include "output/ranking_report.hpp"
 #include "output/sampling_report.hpp"
@@ -12,28 +14,6 @@
 
 namespace linpoint {
 namespace {
-
-Json model_json(const Model& model) {
-  Json json;
-  json["degree"] = model.degree;
-  add_posterior(json, model.posterior, model.weight);
-  return json;
-}
-
-Json component_json(const MixtureComponent& component) {
-  Json json;
-  json["degree"] = component.degree;
-  json["range"] = component.range;
-  json["bins"] = component.bins;
-  json["smearing"] = component.smearing;
-  json["weight"] = component.weight;
-  json["mean"] = component.mean;
-  for (std::size_t m = 0; m < component.factor.rows(); ++m) {
-    const auto upper = component.factor.row(m).subspan(m);
-    json["factor"].push_back(std::vector(upper.begin(), upper.end()));
-  }
-  return json;
-}
 
 /// The tracers' ξ over the fitted bins, so that a figure needs no power spectrum.
 Json theory_curves_json(const FitResult& result, const Theory& theory) {
@@ -48,21 +28,15 @@ Json theory_curves_json(const FitResult& result, const Theory& theory) {
     r.push_back(
         std::lerp(separation(range.lo), separation(range.hi), static_cast<double>(i) / kSteps));
   }
-  const std::optional<double> given = result.options.model.smearing;
+  const std::optional<double> given =
+      result.basis.lcdm || result.options.model.space.reconstruction != Reconstruction::none
+          ? result.smearing
+          : result.options.model.smearing;
   const LinearSpectrum tracer = theory.tracer();
   Json json;
   json["r"] = times(r, frame.to_result / frame.to_fiducial);
   json["xi_linear"] = tracer.correlation(r);
   json["xi"] = tracer.correlation(r, given ? *given * frame.to_fiducial : theory.smearing);
-  return json;
-}
-
-Json distances_json(const Distances& distances) {
-  Json json;
-  json["y_lp"] = distances.y_lp;
-  json["alpha"] = distances.alpha;
-  json["d_v"] = distances.d_v;
-  json["d_v_over_r_d"] = distances.d_v_over_r_d;
   return json;
 }
 
@@ -73,11 +47,37 @@ Json check_json(const Check& check) {
   return json;
 }
 
-Json robustness_json(const Robustness& robustness) {
-  const auto add_row = [](Json& json, const Check& check) {
-    json["degree"] = check.degree;
+Json detection_json(const Detection& detection) {
+  return {{"log_odds", detection.log_odds},
+          {"log_evidence", detection.log_evidence},
+          {"edge_weight", detection.edge_weight}};
+}
+
+Json basis_check_json(const BasisCheck& other, const FitResult& result) {
+  if (!other.check) return {};
+  Json json = check_json(*other.check);
+  if (other.detection) {
+    json["degree"] = nullptr;
+    json["detection"] = detection_json(*other.detection);
+  }
+  json["range"] = other.range;
+  json["smearing"] = other.smearing;
+  json["distances"] = distances_json(other.check->distances, {}, result.options.fiducial);
+  json["warnings"] = other.warnings;
+  return json;
+}
+
+Json robustness_json(const Robustness& robustness, const BasisDescription& basis) {
+  const auto add_row = [&](Json& json, const Check& check) {
+    json["degree"] = degree_json(check.degree, basis);
     json["feature_fraction"] = check.estimate.feature_fraction();
     json["r_lp"] = or_null(check.estimate.r_lp);
+    if (check.distances && !std::isnan(check.distances->d_v.median)) {
+      json["d_v_over_r_d"] = check.distances->d_v_over_r_d;
+    }
+    if (!check.anisotropy) return;
+    json["alpha_perp"] = check.anisotropy->alpha_perp;
+    json["alpha_par"] = check.anisotropy->alpha_par;
   };
   Json json;
   for (const Variation& variation : robustness.variations) {
@@ -101,16 +101,28 @@ std::string json_text(const FitResult& result) {
   json["format"] = "linpoint.fit/1";
   json["unit"] = unit_name(result.frame.unit);
   json["length_factor"] = result.frame.to_result;
+  if (!result.data.ell.empty()) {
+    json["alpha_ap_factor"] = result.frame.perp_to_fiducial / result.frame.par_to_fiducial;
+  }
   json["smearing"] = or_null(result.smearing);
   json["bins"] = result.data.s.size();
-  json["selected_degree"] = result.family.selected_degree;
+  json["selected_degree"] = degree_json(result.family.selected_degree, result.basis);
   json["aicc_degree"] = or_null(result.family.aicc_degree);
-  for (const Model& model : result.family.models) json["models"].push_back(model_json(model));
-  for (const MixtureComponent& component : result.components) {
-    json["components"].push_back(component_json(component));
+  for (const Model& model : result.family.models) {
+    Json& entry = json["models"].emplace_back();
+    entry["degree"] = degree_json(model.degree, result.basis);
+    add_posterior(entry, model.posterior, model.weight);
   }
+  add_mixture(json, result.basis, result.components);
+  if (result.detection) json["detection"] = detection_json(*result.detection);
+  const std::vector<double>& chi2 = result.chi2_by_multipole;
+  for (std::size_t i = 0; i < chi2.size(); ++i) {
+    json["chi2_by_multipole"].push_back(
+        {{"ell", 2 * i}, {"bins", result.data.s.size() / chi2.size()}, {"chi2", chi2[i]}});
+  }
+
   to_json(json, result.estimate);
-  json["distances"] = result.distances ? distances_json(*result.distances) : Json();
+  json["distances"] = distances_json(result.distances, result.anisotropy, result.options.fiducial);
   json["theory"] = nullptr;
   if (result.theory) {
     add_theory(json["theory"], *result.theory, result.frame.unit);
@@ -119,14 +131,17 @@ std::string json_text(const FitResult& result) {
   json["checks"] = Json::object();
   if (result.polynomial) json["checks"]["polynomial"] = check_json(*result.polynomial);
   if (result.converged) json["checks"]["converged"] = check_json(*result.converged);
+  if (result.lcdm) json["checks"]["lcdm"] = basis_check_json(*result.lcdm, result);
+  if (result.laguerre) json["checks"]["laguerre"] = basis_check_json(*result.laguerre, result);
   if (result.uncalibrated) json["checks"]["uncalibrated"] = check_json(*result.uncalibrated);
   if (result.calibration) {
     json["calibration"] = *result.calibration;
     json["calibration"]["extrapolated_fraction"] = result.extrapolated;
   }
-  if (result.robustness) json["robustness"] = robustness_json(*result.robustness);
+  if (result.robustness) json["robustness"] = robustness_json(*result.robustness, result.basis);
   if (result.curves) json["curves"] = *result.curves;
   json["data"] = data_json(result.data, result.frame.to_result);
+  json["data"]["model"] = result.best_fit;
   json["inputs"] = sources_json(result.data.sources);
   json["warnings"] = result.warnings;
   json["settings"] = settings_of(result.input, result.options);

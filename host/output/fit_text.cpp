@@ -4,24 +4,22 @@
 #include <map>
 
 #include "linpoint/fit.hpp"
-#include "model/family.hpp"
+#include "model/ranking.hpp"
+#include "output/basis_report.hpp"
 #include "output/calibration_report.hpp"
+#include "output/distance_report.hpp"
 #include "output/input_report.hpp"
 #include "output/sampling_report.hpp"
-#include "output/theory_report.hpp"
 
 namespace linpoint {
 namespace {
 
 std::string input_lines(const FitResult& result) {
   std::string text = source_lines(result.data.sources);
-  if (result.theory) text += fmt::format("{:<12} {}\n", "theory", describe_theory(*result.theory));
-  const std::vector<double>& s = result.data.s;
+  text += theory_line(result.theory, result.basis, result.options.fiducial.theory);
   text +=
-      fmt::format("{:<12} {} bins from {:g} to {:g} Mpc/h; ", "fit", s.size(), s.front(), s.back());
-  text += result.smearing ? fmt::format("Laguerre basis, smearing {:.4g} Mpc/h", *result.smearing)
-                          : "polynomial basis";
-  if (result.options.model.bin_average) text += ", averaged over bins";
+      fmt::format("{:<12} {}", "fit",
+                  describe_model(result.data, result.basis, result.smearing, result.options.model));
   if (result.correction != CovarianceCorrection::none) {
     text += fmt::format("; {}'s correction for {} mocks",
                         result.correction == CovarianceCorrection::hartlap ? "Hartlap" : "Percival",
@@ -49,6 +47,46 @@ std::string evidence_lines(const ModelFamily& family) {
                       family.selected_degree);
   if (family.aicc_degree) text += fmt::format("; AICc would choose {}", *family.aicc_degree);
   return text + ".\n";
+}
+
+/// How well the most probable node of the lcdm basis fits, and whether there is a feature at all.
+std::string detection_lines(const FitResult& result) {
+  const Posterior& best = result.family.selected().posterior;
+  const std::size_t rows = result.data.s.size();
+  std::string text = fmt::format("chi2 = {:.1f} for {:.1f} degrees of freedom", best.chi2,
+                                 static_cast<double>(rows) - best.complexity);
+  const std::vector<double>& parts = result.chi2_by_multipole;
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    text += fmt::format("{} {:.1f} for l = {}", i == 0 ? "; by themselves," : ",", parts[i], 2 * i);
+  }
+  const double odds = result.detection.value().log_odds;
+  return text + fmt::format("\nThe log odds for an acoustic feature are {:.1f}: {}\n\n", odds,
+                            odds < kDetectionLogOdds ? "no detection" : jeffreys_verdict(odds));
+}
+
+std::string basis_check_lines(std::string_view name, const std::optional<BasisCheck>& other,
+                              const FitResult& result) {
+  if (!other) return {};
+  if (!other->check) {
+    const std::string& why = other->obstacle;
+    return fmt::format("  {:<10} not possible: {}\n", name, why.substr(0, why.find(';')));
+  }
+  const Check& check = *other->check;
+  std::string text = fmt::format(
+      "  {:<10} {:>24}   {}, over {:g}:{:g}\n", name,
+      check.estimate.r_lp ? with_limits(*check.estimate.r_lp) : "none",
+      other->detection ? fmt::format("log odds {:.1f}", other->detection->log_odds)
+                       : fmt::format("the paper's estimate, at degree {}", check.degree),
+      other->range.lo, other->range.hi);
+  if (!other->detection) return text;
+  if (check.distances && result.distances) {
+    text +=
+        fmt::format("    {:<8} {:>24}\n", "D_V/r_d", with_limits(check.distances->d_v_over_r_d));
+  }
+  for (const std::string& warning : other->warnings) {
+    text += fmt::format("    {}\n", warning.substr(0, warning.find(';')));
+  }
+  return text;
 }
 
 std::string check_line(std::string_view name, const std::optional<Check>& check) {
@@ -110,8 +148,7 @@ std::string adjustment_lines(const FitResult& result) {
 }
 
 std::string calibrated_lines(const FitResult& result) {
-  if (!result.estimate.r_lp || !result.theory) return {};
-  if (!result.calibration) return calibration_hint(*result.theory);
+  if (!result.estimate.r_lp || !result.calibration) return {};
   const double samples = result.extrapolated * static_cast<double>(result.estimate.with_feature);
   return calibration_lines(*result.calibration, result.family.selected_degree) +
          fmt::format(
@@ -120,32 +157,35 @@ std::string calibrated_lines(const FitResult& result) {
              with_limits(*result.estimate.r_lp), samples, 100 * result.extrapolated);
 }
 
-std::string distance_lines(const FitResult& result) {
-  if (!result.distances) return {};
-  const Theory& theory = *result.theory;
-  std::string text =
-      fmt::format("Distances at redshift {:g}, for a ruler of {:.2f} {}\n", theory.redshift,
-                  theory.feature.r_lp * unit_factor(result.frame.unit, theory.cosmology),
-                  unit_name(result.frame.unit));
-  const Distances& found = *result.distances;
-  return text + limits_line("y_LP", found.y_lp) + limits_line("alpha", found.alpha) +
-         limits_line("D_V", found.d_v) + limits_line("D_V/r_d", found.d_v_over_r_d) + '\n';
-}
-
 std::string robustness_lines(const FitResult& result) {
   if (!result.robustness) return {};
   const std::optional<Summary>& baseline = result.estimate.r_lp;
-  std::string text = fmt::format("{:<24} {:>6} {:>24} {:>7} {:>8}\n", "Robustness", "degree",
-                                 "r_LP", "shift", "feature");
+  const bool with_degree = !result.basis.lcdm;
+  const bool with_distance = result.distances && !std::isnan(result.distances->d_v.median);
+  std::string text = fmt::format("{:<24}{} {:>24} {:>7}", "Robustness",
+                                 with_degree ? " degree" : "", "r_LP", "shift");
+  if (with_degree) text += "  feature";
+  if (with_distance) text += fmt::format(" {:>22}", "D_V/r_d");
+  if (result.anisotropy) text += "  alpha_perp  alpha_par";
+  text += '\n';
   const auto add_row = [&](const std::string& name, const Check& check) {
     const std::optional<Summary>& r_lp = check.estimate.r_lp;
     text += fmt::format(
-        "  {:<22} {:>6} {:>24} {:>7} {:>7.1f}%\n", name, check.degree,
+        "  {:<22}{} {:>24} {:>7}", name, with_degree ? fmt::format(" {:>6}", check.degree) : "",
         r_lp ? with_limits(*r_lp) : "none",
-        r_lp && baseline ? fmt::format("{:+.2f}", r_lp->median - baseline->median) : "-",
-        100 * check.estimate.feature_fraction());
+        r_lp && baseline ? fmt::format("{:+.2f}", r_lp->median - baseline->median) : "-");
+    if (with_degree) text += fmt::format(" {:>7.1f}%", 100 * check.estimate.feature_fraction());
+    if (with_distance && check.distances) {
+      text += fmt::format(" {:>22}", with_limits(check.distances->d_v_over_r_d));
+    }
+    if (const auto& found = check.anisotropy) {
+      text +=
+          fmt::format(" {:>11.4f} {:>10.4f}", found->alpha_perp.median, found->alpha_par.median);
+    }
+    text += '\n';
   };
-  add_row("as above", {result.family.selected_degree, result.estimate});
+  add_row("as above",
+          {result.family.selected_degree, result.estimate, result.distances, result.anisotropy});
   for (const Variation& variation : result.robustness->variations) {
     if (variation.check) {
       add_row(variation.change, *variation.check);
@@ -164,16 +204,17 @@ std::string robustness_lines(const FitResult& result) {
 }  // namespace
 
 std::string summary_text(const FitResult& result) {
-  std::string text =
-      fmt::format("{}\n{}\n{}{}{}\n{}", input_lines(result), evidence_lines(result.family),
-                  mixture_lines(result.components),
-                  estimate_lines(result.estimate, unit_name(result.frame.unit)),
-                  adjustment_lines(result), calibrated_lines(result) + distance_lines(result));
-  if (result.polynomial || result.converged) {
-    text +=
-        fmt::format("r_LP under other models\n{}{}\n", check_line("polynomial", result.polynomial),
-                    check_line("converged", result.converged));
-  }
+  std::string text = fmt::format(
+      "{}\n{}{}{}\n{}", input_lines(result),
+      result.detection ? detection_lines(result)
+                       : evidence_lines(result.family) + '\n' + mixture_lines(result.components),
+      estimate_lines(result.estimate, unit_name(result.frame.unit)), adjustment_lines(result),
+      calibrated_lines(result) + distance_lines(result));
+  const std::string checks = check_line("polynomial", result.polynomial) +
+                             check_line("converged", result.converged) +
+                             basis_check_lines("lcdm", result.lcdm, result) +
+                             basis_check_lines("Laguerre", result.laguerre, result);
+  if (!checks.empty()) text += fmt::format("r_LP under other models\n{}\n", checks);
   return text + robustness_lines(result) + run_lines(result.run);
 }
 

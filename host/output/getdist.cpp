@@ -1,7 +1,5 @@
 #include <algorithm>
-#include <cmath>
 #include <filesystem>
-#include <numbers>
 
 #include "output/export_files.hpp"
 #include "output/parse.hpp"
@@ -35,32 +33,32 @@ void require_lone_chain(const std::filesystem::path& root) {
   }
 }
 
+/// "a3" is labelled a_{3}, and "c_smearing_par" c_\mathrm{smearing,par}.
+std::string parameter_line(const std::string& name, const std::string& unit) {
+  if (name == "ruler") return "ruler\t\\lambda" + unit + '\n';
+  if (name == "alpha_ap") return "alpha_ap*\t\\alpha_\\mathrm{AP}\n";
+  std::string index = name.substr(name[1] == '_' ? 2 : 1);
+  const bool number = index.find_first_not_of("0123456789") == std::string::npos;
+  std::ranges::replace(index, '_', ',');
+  return io::text("{}\t{}_{}{{{}}}\n", name, name[0], number ? "" : "\\mathrm", index);
+}
+
+bool has_distance(const Json& fit) {
+  return !fit.at("distances").is_null() && !fit["distances"].at("d_v_over_r_d").is_null();
+}
+
 /// A star marks a derived parameter.
-std::string parameter_names(const Json& fit, int degree) {
+std::string parameter_names(const Json& fit, const SavedMixture& saved) {
   const std::string unit =
       fit.at("unit") == "Mpc" ? R"(\,[\mathrm{Mpc}])" : R"(\,[h^{-1}\mathrm{Mpc}])";
   std::string names;
-  for (int m = 0; m <= degree; ++m) names += io::text("a{0}\ta_{{{0}}}\n", m);
+  for (const std::string& name : saved.names()) names += parameter_line(name, unit);
   // GetDist allows a comment only after a parameter's label.
   names.insert(names.find('\n'), "\t# " + ExportFiles::mark());
   names += "r_dip*\tr_\\mathrm{dip}" + unit + "\nr_peak*\tr_\\mathrm{peak}" + unit +
            "\nr_lp*\tr_\\mathrm{LP}" + unit + '\n';
-  if (!fit.at("distances").is_null()) names += "d_v_over_r_d*\tD_V/r_\\mathrm{d}\n";
+  if (has_distance(fit)) names += "d_v_over_r_d*\tD_V/r_\\mathrm{d}\n";
   return names;
-}
-
-/// −ln of the joint density of a sample's component and its coefficients.
-double minus_log_posterior(const CurvePosterior& posterior, std::span<const double> coefficients) {
-  std::vector<double> z(posterior.mean.size());
-  double sum = -std::log(posterior.weight);
-  for (std::size_t m = z.size(); m-- > 0;) {
-    z[m] = coefficients[m] - posterior.mean[m];
-    for (std::size_t j = m + 1; j < z.size(); ++j) z[m] -= posterior.factor(m, j) * z[j];
-    z[m] /= posterior.factor(m, m);
-    sum += (z[m] * z[m] + std::log(2 * std::numbers::pi)) / 2 +
-           std::log(std::abs(posterior.factor(m, m)));
-  }
-  return sum;
 }
 
 }  // namespace
@@ -70,9 +68,9 @@ void write_getdist(ExportFiles& files, const std::string& root, std::uint64_t sa
   const Json& fit = files.fit();
   require_lone_chain(root);
   const SavedMixture saved(fit, files.fit_name());
-  const double product = fit.at("distances").is_null() ? 0 : distance_times_ruler(fit);
+  const double product = has_distance(fit) ? distance_times_ruler(fit) : 0;
   const auto reported_r_lp = correction_of(fit, files.fit_name());
-  files.open("--getdist", root + ".paramnames", parameter_names(fit, saved.plan.degree));
+  files.open("--getdist", root + ".paramnames", parameter_names(fit, saved));
   OutputFile& chain = files.open("--getdist", root + ".txt", files.heading());
 
   std::string rows;
@@ -80,11 +78,11 @@ void write_getdist(ExportFiles& files, const std::string& root, std::uint64_t sa
   saved.draw(samples, run, [&](const Records& records, std::size_t i, std::span<const double> row) {
     if (!records.has_feature(i)) return;
     ++kept;
-    const auto coefficients = row.last(saved.plan.degree + 1);
+    const auto coefficients = row.subspan(3);
     const double r_lp = reported_r_lp(row[2]);
-    rows += io::text("1 {:.9g} {:.9g} {:.9g} {:.9g} {:.9g}",
-                     minus_log_posterior(records.posterior(i), coefficients),
-                     fmt::join(coefficients, " "), row[0], row[1], r_lp);
+    rows +=
+        io::text("1 {:.9g} {:.9g} {:.9g} {:.9g} {:.9g}", saved.minus_log_posterior(records, i, row),
+                 fmt::join(coefficients, " "), row[0], row[1], r_lp);
     rows += product > 0 ? io::text(" {:.9g}\n", product / r_lp) : "\n";
     if (rows.size() > std::size_t{1} << 20) chain.write(std::exchange(rows, {}));
   });

@@ -29,6 +29,7 @@ std::string source_lines(const std::vector<Source>& sources) {
 Json data_json(const Measurement& data, double length_factor) {
   Json json;
   json["s"] = times(data.s, length_factor);
+  if (!data.ell.empty()) json["ell"] = data.ell;
   json["xi"] = data.xi;
   json["error"] = nullptr;
   for (std::size_t i = 0; i < data.covariance.rows(); ++i) {

@@ -7,7 +7,7 @@
 #include "data/io_options.hpp"
 #include "formats/bins.hpp"
 #include "jobs/comparison_options.hpp"
-#include "model/family.hpp"
+#include "model/ranking.hpp"
 #include "output/input_report.hpp"
 #include "support/refuse.hpp"
 

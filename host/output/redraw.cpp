@@ -46,7 +46,7 @@ Matrix redraw_samples(const SavedResult& fit, std::uint64_t count, bool calibrat
       io::refuse("{} is not calibrated; repeat the fit with --calibrate", fit.name);
     }
     const auto reported_r_lp = correction_of(json, fit.name);
-    Matrix samples = room_for(count, sample_columns(saved.plan));
+    Matrix samples = room_for(count, 3 + saved.names().size());
     saved.draw(count, run, [&](const Records& records, std::size_t i, std::span<const double> row) {
       std::ranges::copy(row, samples.row(records.first + i).begin());
       if (calibrated && records.has_feature(i))
@@ -61,17 +61,15 @@ Matrix redraw_curves(const SavedResult& fit, std::span<const double> separations
   for (const double r : separations) require_within("a separation", r, {0, 1e6});
   return with_saved_fit(fit, [&](const Json& json) {
     const SavedMixture saved(json, fit.name);
-    const Plan& plan = saved.plan;
     Matrix curves = room_for(count, separations.size());
-    std::vector<Matrix> templates(plan.posteriors.size());
+    const TemplatesOf templates_of =
+        templates_at(saved.mixture, {separations.begin(), separations.end()},
+                     smeared ? std::optional(0) : std::nullopt);
+    std::vector<Matrix> templates(saved.mixture.components.size());
     saved.draw(count, run, [&](const Records& records, std::size_t i, std::span<const double> row) {
-      const std::uint32_t c = plan.component_of(records.first + i);
-      if (templates[c].empty()) {
-        Templates functions = saved.mixture.templates[plan.origins[c]];
-        if (!smeared) functions.smearing = 0;
-        templates[c] = functions.at(separations, plan.posteriors[c].degree());
-      }
-      const auto coefficients = row.last(plan.degree + 1);
+      const std::size_t c = records.origin(i);
+      if (templates[c].empty()) templates[c] = templates_of(c);
+      const auto coefficients = row.subspan(3);
       for (std::size_t p = 0; p < separations.size(); ++p) {
         const auto terms = templates[c].row(p);
         curves(records.first + i, p) =
@@ -89,18 +87,12 @@ std::string json_with_bands(const SavedResult& result) {
   if (kind_of_result(whole, result.name) != "fit" || whole.contains("curves")) return result.json;
   return with_saved_fit(result, [&](Json& json) {
     const SavedMixture saved(json, result.name);
-    const Json& settings = json.at("settings");
-    const double unit = json.at("length_factor");
-    Interval span{unit * settings.at("range").at(0).get<double>(),
-                  unit * settings.at("range").at(1).get<double>()};
-    if (!settings.at("window").is_null()) {
-      const Interval window = saved.mixture.posteriors.front().window;
-      span = {std::min(span.lo, window.lo), std::max(span.hi, window.hi)};
-    }
+    const Json& range = json.at("settings").at("range");
     RunOptions run;
     run.backend = BackendKind::cpu;
     json["curves"] =
-        sample_curves(saved.mixture, {&saved.plan, 0, kBandSamples}, span, *open_backend(run));
+        sample_curves(saved.mixture, {&saved.plan, 0, kBandSamples}, {range.at(0), range.at(1)},
+                      saved_window(json), *open_backend(run));
     return dump(json);
   });
 }

@@ -63,6 +63,9 @@ void to_json(Json& json, const Curves& curves) {
   json["r"] = curves.r;
   json["xi_linear"] = curves.linear;
   json["xi"] = curves.observed;
+  for (std::size_t i = 0; i < curves.multipoles.size(); ++i) {
+    json[fmt::format("xi_{}", 2 * i + 2)] = curves.multipoles[i];
+  }
 }
 
 void to_json(Json& json, const RunInfo& run) {
@@ -87,8 +90,9 @@ std::string with_limits(const Percentiles& summary) {
 }
 
 std::string limits_line(std::string_view name, const Percentiles& summary) {
-  return fmt::format("  {0:<7} {1:>27}   {2:.{4}f} to {3:.{4}f}\n", name, with_limits(summary),
-                     summary.lo95, summary.hi95, decimals_for(summary));
+  const std::size_t width = 34 - std::min<std::size_t>(name.size(), 34);
+  return fmt::format("  {0} {1:>{5}}   {2:.{4}f} to {3:.{4}f}\n", name, with_limits(summary),
+                     summary.lo95, summary.hi95, decimals_for(summary), width);
 }
 
 std::string estimate_lines(const Estimate& estimate, std::string_view unit) {

@@ -3,7 +3,9 @@ linpoint_sources(linpoint_sampling
   deviates.cpp
   estimate.cpp
   geometry.cpp
+  monte_carlo_error.cpp
   plan.cpp
+  projected_posterior.cpp
+  records.cpp
   sample_file.cpp
-  sampling_options.cpp
-  stratified_error.cpp)
+  sampling_options.cpp)

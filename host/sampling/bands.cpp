@@ -15,7 +15,7 @@ std::vector<Matrix> draw_coefficients(const Task& task, Backend& backend) {
   std::vector<Matrix> coefficients;
   coefficients.reserve(rows.size());
   for (std::size_t c = 0; c < rows.size(); ++c) {
-    coefficients.emplace_back(rows[c], plan.posteriors[c].mean.size());
+    coefficients.emplace_back(rows[c], plan.posteriors[c].size());
   }
   backend.record(task, [&](const Records& records) {
     for (std::size_t i = 0; i < records.count; ++i) {

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "sampling/stratified_error.hpp"
+#include "sampling/monte_carlo_error.hpp"
 
 namespace linpoint {
 namespace {
@@ -170,7 +170,8 @@ Percentiles by_name(const std::array<double, kLevels.size()>& values) {
 
 }  // namespace
 
-Estimate summarise(const Task& task, const Tally& tally, Backend& backend, const Advance& advance) {
+Estimate summarise_tally(const Task& task, const Tally& tally, Backend& backend,
+                         const Advance& advance) {
   Estimate estimate;
   estimate.samples = tally.samples();
   estimate.with_feature = estimate.samples - tally.counts[detail::kDip][detail::kNoFeatureSlot];
@@ -200,7 +201,12 @@ Estimate summarise(const Task& task, const Tally& tally, Backend& backend, const
   estimate.r_lp_histogram = coarse_histogram(tally.counts[detail::kLinearPoint],
                                              task.plan->mixture.axes[detail::kLinearPoint],
                                              task.plan->position_zero, step / 2);
-  if (task.plan->mixture.stratified != 0) rescale_for_stratified_draws(task, estimate, backend);
+  return estimate;
+}
+
+Estimate summarise(const Task& task, const Tally& tally, Backend& backend, const Advance& advance) {
+  Estimate estimate = summarise_tally(task, tally, backend, advance);
+  if (estimate.r_lp) correct_monte_carlo_errors(task, estimate, backend);
   return estimate;
 }
 

@@ -11,4 +11,8 @@ namespace linpoint {
 Estimate summarise(const Task& task, const Tally& tally, Backend& backend,
                    const Advance& advance = {});
 
+/// The same in less time, with the Monte Carlo errors that independent samples would have.
+Estimate summarise_tally(const Task& task, const Tally& tally, Backend& backend,
+                         const Advance& advance = {});
+
 }  // namespace linpoint

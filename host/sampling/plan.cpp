@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 #include "linpoint/detail/scalar.hpp"
 #include "linpoint/error.hpp"
@@ -145,7 +147,7 @@ detail::Axis axis_over(std::int64_t lo, std::int64_t hi) {
 }
 
 Plan plan_without_histograms(const std::vector<CurvePosterior>& posteriors, Precision precision,
-                             detail::Stream stream, Draws draws) {
+                             detail::Stream stream, Draws draws, bool may_join) {
   std::ranges::for_each(posteriors, check_posterior);
   Plan plan;
   plan.precision = precision;
@@ -165,7 +167,7 @@ Plan plan_without_histograms(const std::vector<CurvePosterior>& posteriors, Prec
 
   // A tenth of what the accuracy contract allows; and few of those pairs would change the feature.
   constexpr double kMostCloseRoots = 1e-4;
-  double close_roots = plan.degree == 3 ? 1 : 0;  // a cubic has no use for a grid
+  double close_roots = plan.degree == 3 || !may_join ? 1 : 0;  // a cubic has no use for a grid
   for (std::size_t i = 0; i < last_tickets.size(); ++i) {
     Component<double> component = to_component(plan.posteriors[i], plan);
     component.last_ticket = last_tickets[i];
@@ -183,6 +185,29 @@ Plan plan_without_histograms(const std::vector<CurvePosterior>& posteriors, Prec
   }
   plan.mixture.joined = close_roots <= kMostCloseRoots ? 1 : 0;
   return plan;
+}
+
+void keep_drawn_components(std::vector<double>& weights, detail::Stream stream,
+                           std::uint64_t samples) {
+  detail::Mixture mixture{};
+  mixture.stream = stream;
+  draw_shifts(mixture);
+  std::vector<double> ends(weights.size());
+  std::partial_sum(weights.begin(), weights.end(), ends.begin());
+  std::vector<bool> drawn(weights.size());
+  for (std::uint64_t group = 0; group * detail::kGroupSize < samples; ++group) {
+    const double place = (detail::ticket_of(mixture.phase, group) + 0.5) * 0x1p-32 * ends.back();
+    drawn[std::ranges::upper_bound(ends, place) - ends.begin()] = true;
+  }
+  std::size_t last = 0;
+  double spare = 0;
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    spare += std::exchange(weights[i], 0);
+    if (!drawn[i]) continue;
+    weights[i] = std::exchange(spare, 0);
+    last = i;
+  }
+  weights[last] += spare;
 }
 
 }  // namespace linpoint

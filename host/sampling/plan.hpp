@@ -12,6 +12,9 @@ namespace linpoint {
 
 inline constexpr std::int64_t kPositions = std::int64_t{1} << detail::kPositionBits;
 
+/// Of a model that a polynomial stands in for.
+inline constexpr std::size_t kMostCoefficients = 64;
+
 /// A Gaussian over the coefficients of ξ_L(r) = Σ a_m t^m / m!, with t = (r − centre) / scale.
 struct CurvePosterior {
   std::vector<double> mean;  ///< of a_0 … a_degree
@@ -21,7 +24,16 @@ struct CurvePosterior {
   Interval window;    ///< where to look for the feature
   double weight = 1;  ///< in a mixture; need not be normalised
 
+  /// Where the polynomial only stands in for a model of other functions, that model's coefficients
+  /// are model_mean + loadings × v. The last `searched` of the v are the last of the z.
+  std::vector<double> model_mean = {};
+  Matrix loadings = {};
+  std::size_t searched = 0;
+  std::size_t functions = 0;  ///< how many of the coefficients, the last ones, make ξ_L
+
   int degree() const { return static_cast<int>(mean.size()) - 1; }
+  /// The number of the model's coefficients.
+  std::size_t size() const { return loadings.empty() ? mean.size() : model_mean.size(); }
 };
 
 /// All that a backend needs to turn a sample's index into counts.
@@ -55,9 +67,15 @@ struct Plan {
 };
 
 /// All of a plan but the axes of its histograms, which make_plan() places by a pilot run.
-/// Components with less than 2⁻³² of the weight are left out. Throws InputError.
+/// Components with less than 2⁻³² of the weight are left out. Without `may_join`, no time
+/// is spent on finding out whether the search may join its cells. Throws InputError.
 Plan plan_without_histograms(const std::vector<CurvePosterior>& posteriors, Precision precision,
-                             detail::Stream stream, Draws draws);
+                             detail::Stream stream, Draws draws, bool may_join);
+
+/// Gives the weight of each component that none of the first `samples` samples would come from to
+/// the next that one would. The others' samples stay as they were.
+void keep_drawn_components(std::vector<double>& weights, detail::Stream stream,
+                           std::uint64_t samples);
 
 /// The axis with the narrowest slots that holds the positions from `lo` to `hi`.
 detail::Axis axis_over(std::int64_t lo, std::int64_t hi);

@@ -39,19 +39,17 @@ struct Records {
     return (window.lo + window.hi) / 2 + (window.hi - window.lo) / 2 * at(field, i);
   }
 
-  /// Fills `a` with the sample's a_0, a_1, …, and then zeros.
-  void coefficients(std::size_t i, std::span<double> a) const {
-    const CurvePosterior& from = posterior(i);
-    const int degree = from.degree();
-    for (int m = 0; m <= degree; ++m) {
-      double sum = from.mean[m];
-      for (int j = m; j <= degree; ++j) {
-        sum += from.factor(m, j) * at(detail::kNormalField + (j == 0 ? plan->degree : j - 1), i);
-      }
-      a[m] = sum;
-    }
-    std::fill(a.begin() + degree + 1, a.end(), 0.0);
+  /// The place of a sample's component in the list that the plan was made from.
+  std::size_t origin(std::size_t i) const { return plan->origins[plan->component_of(first + i)]; }
+
+  /// The z_j of CurvePosterior.
+  double deviate(std::size_t j, std::size_t i) const {
+    return at(detail::kNormalField + (j == 0 ? plan->degree : static_cast<int>(j) - 1), i);
   }
+
+  /// Fills `a` with the coefficients of the sample's model, and then zeros. Those before number
+  /// `from` may be left as they are, which saves time.
+  void coefficients(std::size_t i, std::span<double> a, std::size_t from = 0) const;
 };
 
 /// Unlike ==, tells the signs of zero apart.

@@ -20,22 +20,31 @@ std::string sample_header(std::uint64_t rows, std::size_t columns) {
 
 }  // namespace
 
-void fill_sample_row(const Records& records, std::size_t i, std::span<double> row) {
+std::size_t sample_columns(const Plan& plan, const DerivedColumns& derived) {
+  return 3 + std::ranges::max_element(plan.posteriors, {}, &CurvePosterior::size)->size() +
+         derived.count;
+}
+
+void fill_sample_row(const Records& records, std::size_t i, std::span<double> row,
+                     const DerivedColumns& derived) {
   row[0] = records.length(detail::kDipField, i);
   row[1] = records.length(detail::kPeakField, i);
   row[2] = records.has_feature(i) ? (row[0] + row[1]) / 2 : row[0];
-  records.coefficients(i, row.subspan(3));
+  const std::span<double> coefficients = row.subspan(3, row.size() - 3 - derived.count);
+  records.coefficients(i, coefficients);
+  if (derived.count > 0) derived.fill(records.origin(i), coefficients, row.last(derived.count));
 }
 
-SampleFile::SampleFile(const std::string& path, const Task& task) : file_(path, "--save-samples") {
-  file_.write(sample_header(task.count, sample_columns(*task.plan)));
+SampleFile::SampleFile(const std::string& path, const Task& task, DerivedColumns derived)
+    : file_(path, "--save-samples"), derived_(std::move(derived)) {
+  file_.write(sample_header(task.count, sample_columns(*task.plan, derived_)));
 }
 
 void SampleFile::append(const Records& records) {
-  const std::size_t columns = sample_columns(*records.plan);
+  const std::size_t columns = sample_columns(*records.plan, derived_);
   rows_.resize(records.count * columns);
   for (std::size_t i = 0; i < records.count; ++i) {
-    fill_sample_row(records, i, std::span(rows_).subspan(i * columns, columns));
+    fill_sample_row(records, i, std::span(rows_).subspan(i * columns, columns), derived_);
   }
   file_.write({reinterpret_cast<const char*>(rows_.data()), rows_.size() * sizeof(double)});
 }

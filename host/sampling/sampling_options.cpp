@@ -11,7 +11,8 @@ namespace linpoint {
 
 Options options_of(SamplingOptions& sampling) {
   return {
-      {"--samples", "N", &sampling.samples, "Posterior samples to draw, such as 1e9"},
+      limited({"--samples", "N", &sampling.samples, "Posterior samples to draw, such as 1e9"},
+              {1, 1e15}),
       {"--seed", "N", &sampling.seed, "Seed of the random numbers"},
       {"--precision", "", choice(sampling.precision, {"single", "double"}),
        "Precision of the sampling; the fit is always in double"},

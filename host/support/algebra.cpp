@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "linpoint/error.hpp"
 
@@ -74,6 +75,31 @@ Matrix corner(const Matrix& a, std::size_t rows, std::size_t columns) {
   return part;
 }
 
+Matrix columns_from(const Matrix& a, std::size_t first, std::size_t count) {
+  Matrix part(a.rows(), count);
+  for (std::size_t i = 0; i < a.rows(); ++i) {
+    std::ranges::copy(a.row(i).subspan(first, count), part.row(i).begin());
+  }
+  return part;
+}
+
+Matrix side_by_side(const Matrix& a, const Matrix& b) {
+  if (a.empty()) return b;
+  Matrix both(a.rows(), a.columns() + b.columns());
+  for (std::size_t i = 0; i < a.rows(); ++i) {
+    std::ranges::copy(b.row(i), std::ranges::copy(a.row(i), both.row(i).begin()).out);
+  }
+  return both;
+}
+
+Matrix upper_inverse(const Matrix& upper) {
+  return transposed(solve_lower(transposed(upper), identity(upper.rows())));
+}
+
+double dot(std::span<const double> x, std::span<const double> y) {
+  return std::inner_product(x.begin(), x.end(), y.begin(), 0.0);
+}
+
 Matrix product(const Matrix& a, const Matrix& b) { return to_matrix(to_dense(a) * to_dense(b)); }
 
 std::vector<double> product(const Matrix& a, std::span<const double> x) {
@@ -106,8 +132,8 @@ std::vector<double> solve_lower(const Matrix& lower, std::span<const double> b) 
 
 Matrix qr_factor(const Matrix& a) {
   const Eigen::HouseholderQR<Dense> qr(to_dense(a));
-  Matrix upper(a.columns(), a.columns());
-  for (Eigen::Index i = 0; i < qr.cols(); ++i) {
+  Matrix upper(std::min(a.rows(), a.columns()), a.columns());
+  for (Eigen::Index i = 0; i < std::min(qr.rows(), qr.cols()); ++i) {
     const double sign = std::copysign(1.0, qr.matrixQR()(i, i));
     for (Eigen::Index j = i; j < qr.cols(); ++j) upper(i, j) = sign * qr.matrixQR()(i, j);
   }

@@ -18,6 +18,14 @@ Matrix transposed(const Matrix& a);
 /// The first `rows` rows of the first `columns` columns.
 Matrix corner(const Matrix& a, std::size_t rows, std::size_t columns);
 
+/// `count` columns from number `first`.
+Matrix columns_from(const Matrix& a, std::size_t first, std::size_t count);
+/// The columns of A, and then those of B. A may be empty.
+Matrix side_by_side(const Matrix& a, const Matrix& b);
+/// The inverse of an upper triangular matrix.
+Matrix upper_inverse(const Matrix& upper);
+
+double dot(std::span<const double> x, std::span<const double> y);
 Matrix product(const Matrix& a, const Matrix& b);
 std::vector<double> product(const Matrix& a, std::span<const double> x);
 /// A Aᵀ, exactly symmetric.
@@ -30,7 +38,7 @@ Matrix solve_lower(const Matrix& lower, const Matrix& b);
 std::vector<double> solve_lower(const Matrix& lower, std::span<const double> b);
 
 /// The upper triangular R with a diagonal ≥ 0 and Rᵀ R = Aᵀ A, by Householder reflections.
-/// A has at least as many rows as columns.
+/// For a wide A it has only as many rows as A.
 Matrix qr_factor(const Matrix& a);
 
 struct Eigensystem {

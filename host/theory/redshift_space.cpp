@@ -1,5 +1,7 @@
 #include "theory/redshift_space.hpp"
 
+#include <cmath>
+
 #include "support/refuse.hpp"
 
 namespace linpoint {
@@ -47,9 +49,20 @@ RedshiftSpace settle_redshift_space(const RedshiftSpaceOptions& space, const The
   const bool reconstructed = space.reconstruction != Reconstruction::none;
   const double across = reconstructed ? 3 : theory.matter.smearing() / to_fiducial;
   const double stretch = reconstructed ? 2 : 1 + theory.background.growth_rate;
-  return {space.beta.value_or(default_beta(theory, tracers)), space.smearing_perp.value_or(across),
-          space.smearing_par.value_or(tracers.real_space ? across : stretch * across),
+  return settled_space({space.reconstruction, space.smoothing, space.smearing_perp.value_or(across),
+                        space.smearing_par.value_or(tracers.real_space ? across : stretch * across),
+                        space.beta.value_or(default_beta(theory, tracers))});
+}
+
+RedshiftSpace settled_space(const RedshiftSpaceOptions& space) {
+  return {space.beta.value(), space.smearing_perp.value(), space.smearing_par.value(),
           space.reconstruction == Reconstruction::reciso ? space.smoothing.value_or(15) : 0};
+}
+
+double monopole_smearing_factor(double growth_rate, double beta) {
+  const double boost = 1 + 2 * beta / 3 + beta * beta / 5;
+  const double along_sight = (1 + 6 * beta / 5 + 3 * beta * beta / 7) / (3 * boost);
+  return std::sqrt(1 + growth_rate * (2 + growth_rate) * along_sight);
 }
 
 }  // namespace linpoint

@@ -24,4 +24,10 @@ double default_beta(const Theory& theory, const TheoryOptions& tracers);
 RedshiftSpace settle_redshift_space(const RedshiftSpaceOptions& space, const Theory& theory,
                                     const TheoryOptions& tracers, double to_fiducial = 1);
 
+/// From options in which none is left to its default, but perhaps the smoothing.
+RedshiftSpace settled_space(const RedshiftSpaceOptions& space);
+
+/// Σ_eff / Σ: the rms of the smearing over angles, weighted by Kaiser's factor.
+double monopole_smearing_factor(double growth_rate, double beta);
+
 }  // namespace linpoint

@@ -4,28 +4,19 @@
 #include <string>
 #include <vector>
 
+#include "linpoint/basis.hpp"
 #include "linpoint/distance.hpp"
 #include "linpoint/evidence.hpp"
 
 namespace linpoint {
 
-/// Templates of ξ(s), which a cubic spline takes to the bins.
-struct TemplateTable {
-  std::string name;
-  std::vector<double> s;    ///< ascending, in Mpc/h
-  Matrix values;            ///< a row a separation, a column a template
-  std::string sha256 = {};  ///< of its file
-};
-
-/// Reads s from the first column and a template from each of the others. Throws InputError.
-TemplateTable read_templates(const std::string& path, const MemoryInputs& memory = {});
-
 struct CompareOptions {
   DataOptions data;
-  ModelOptions model;  ///< its `basis` is not used
+  ModelOptions model;  ///< a `basis` of lcdm joins `bases`; any other is not used
   FiducialOptions fiducial;
 
-  /// Any of "laguerre", "polynomial" and "eigenvectors", or "none". By default all three.
+  /// Any of "laguerre", "polynomial", "eigenvectors" and "lcdm", or "none". By default the first
+  /// three. A `model.basis_file` adds a family too.
   std::vector<std::string> bases;
   std::vector<std::string> templates;          ///< paths; each gives a family
   std::vector<TemplateTable> template_tables;  ///< more families, from memory

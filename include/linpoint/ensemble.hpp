@@ -27,6 +27,10 @@ struct EnsembleOptions {
   /// Factorises and whitens each mock's covariance on the backend. Lengths then agree with those
   /// of the default to 1e-3 of their error, not bit for bit.
   bool device_algebra = false;
+
+  std::string truth_alpha = {};  ///< the mocks' α⊥ and α∥ as "PERP:PAR"; by default the theory's
+  /// Simulated multipoles are stretched by this factor more along the line of sight than across it.
+  std::optional<double> distortion = {};
 };
 
 /// Where the mocks are, and how to read them.
@@ -42,13 +46,17 @@ MockStack read_ensemble(EnsembleInput input, const EnsembleOptions& options);
 /// The fit of one mock. Lengths are in the unit of the results, and NaN without any feature.
 struct MockResult {
   std::uint32_t index = 0;  ///< in the stack or the simulation, from 0; also its random stream
-  int degree = 0;           ///< the selected one
+  int degree = 0;           ///< the selected one; 0 for the lcdm basis
   double chi2 = 0;          ///< of that degree
   double feature_fraction = 0;
   Percentiles r_lp;          ///< calibrated, if that was asked for
   Percentiles uncalibrated;  ///< r_LP as sampled
   Percentiles r_dip;
   Percentiles r_peak;
+
+  double log_odds = 0;          ///< of the detection, in the lcdm basis
+  Percentiles alpha_perp = {};  ///< with multipoles
+  Percentiles alpha_par = {};
 
   bool detected() const { return feature_fraction > 0.5; }
 };
@@ -59,7 +67,7 @@ struct Statistic {
   double error = 0;
 };
 
-/// How an estimate of r_LP does among the detected mocks. All need two of them, and the bias and
+/// How an estimate does among the detected mocks. All need two of them, and the bias and
 /// the coverages need a truth.
 struct Performance {
   std::optional<Statistic> mean;          ///< of the mocks' medians
@@ -68,6 +76,11 @@ struct Performance {
   std::optional<Statistic> median_error;  ///< the median half-width of the 68% intervals
   std::optional<Statistic> coverage68;    ///< the share of those intervals that hold the truth
   std::optional<Statistic> coverage95;
+};
+
+/// The same for α⊥ or α∥.
+struct AlphaPerformance : Performance {
+  double truth = 1;
 };
 
 struct DegreeShare {
@@ -104,6 +117,12 @@ struct EnsembleResult {
 
   std::vector<std::string> warnings;
   RunInfo run;
+
+  BasisDescription basis = {};
+  /// In the lcdm basis, the share of the mocks whose log odds exceed kDetectionLogOdds.
+  std::optional<Statistic> significant = {};
+  std::optional<AlphaPerformance> alpha_perp = {};  ///< with multipoles
+  std::optional<AlphaPerformance> alpha_par = {};
 };
 
 /// Fits every mock as fit() would. Without a covariance or a survey, or with the stack's own

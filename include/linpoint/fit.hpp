@@ -40,16 +40,56 @@ struct FitOptions {
   bool polynomial_correction = false;  ///< multiply r_LP by kPolynomialCorrection
   SamplingOptions sampling;
   bool robustness = false;   ///< repeat the fit under other priors and ranges, and at each degree
-  bool skip_checks = false;  ///< leave out the polynomial and converged estimates
+  bool skip_checks = false;  ///< leave out the estimates of other bases and degrees
   bool curves = false;       ///< also sample the bands of ξ_L(r) and ξ(s)
 
   MemoryInputs in_memory = {};  ///< may stand in for the files that `model` names
 };
 
+/// The distances across and along the line of sight, relative to the fiducial cosmology. They come
+/// from the first `samples` samples of a fit of multipoles, at most 2e5.
+struct Anisotropy {
+  std::uint64_t samples = 0;
+  Summary alpha_perp;
+  Summary alpha_par;
+  Summary alpha_ap;                     ///< α∥ / α⊥
+  std::optional<Summary> d_m_over_r_d;  ///< given a redshift
+  std::optional<Summary> d_h_over_r_d;
+  double correlation = 0;  ///< of α⊥ and α∥, and so of the two distances
+  bool gaussian = true;    ///< whether a covariance describes the two well enough
+
+  /// The samples in a row for each bin of α⊥, and a column for each bin of α∥.
+  std::vector<double> perp_edges;
+  std::vector<double> par_edges;
+  Matrix counts;
+};
+
+/// What the grid of the lcdm basis says of the feature.
+struct Detection {
+  double log_odds = 0;      ///< against the same model without its acoustic wiggles
+  double log_evidence = 0;  ///< of the whole grid
+  double edge_weight = 0;   ///< the posterior probability of the grid's outermost nodes
+};
+
+/// Below these log odds the feature is not detected.
+inline constexpr double kDetectionLogOdds = 3;
+
 /// The same fit under another model, from at most 2e5 samples.
 struct Check {
-  int degree = 0;
+  int degree = 0;  ///< 0 for the lcdm basis
   Estimate estimate;
+  std::optional<Distances> distances = {};
+  std::optional<Anisotropy> anisotropy = {};
+};
+
+/// The same data under the other of the Laguerre and lcdm bases, over that one's default range.
+struct BasisCheck {
+  std::optional<Check> check;  ///< empty if the data do not allow it
+  std::string obstacle = {};   ///< why not
+  Interval range = {};
+  double smearing = 0;
+  std::optional<Detection> detection = {};
+  std::vector<std::string> warnings = {};
 };
 
 /// One of the models that are sampled. Lengths are in the Mpc/h of the measurement.
@@ -59,8 +99,10 @@ struct MixtureComponent {
   std::size_t bins = 0;
   double smearing = 0;            ///< 0 in the polynomial basis
   double weight = 1;              ///< its share of the samples, with a feature or not
-  std::vector<double> mean = {};  ///< of the a_m, as in Posterior
+  std::vector<double> mean = {};  ///< of its coefficients, as in Posterior
   Matrix factor = {};
+  double ruler = 0;       ///< λ of the lcdm basis
+  double anisotropy = 0;  ///< its ln α_AP, in the cosmology of the measurement
 };
 
 /// The same fit with one option changed.
@@ -79,8 +121,9 @@ struct Robustness {
 struct Curves {
   std::uint64_t samples = 0;
   std::vector<double> r;
-  Band linear;    ///< ξ_L(r)
-  Band observed;  ///< ξ(s)
+  Band linear;                        ///< ξ_L(r)
+  Band observed;                      ///< ξ(s)
+  std::vector<Band> multipoles = {};  ///< ξ₂(s) and ξ₄(s), if they were fitted
 };
 
 /// Estimates, curves and distances are in `frame.unit` of the fiducial cosmology, and `theory` in
@@ -92,13 +135,14 @@ struct FitResult {
   CovarianceCorrection correction = CovarianceCorrection::none;
 
   Frame frame;
-  std::optional<Theory> theory;    ///< if any of its options is given
-  std::optional<double> smearing;  ///< of the Laguerre basis: as given, or the theory's
+  std::optional<Theory> theory;    ///< if any of its options is given, or for lcdm
+  std::optional<double> smearing;  ///< of a smeared monopole: as given, or by default
 
   ModelFamily family;                        ///< over the fit range, at that smearing
   std::vector<MixtureComponent> components;  ///< the selected degree alone, unless averaging
   Estimate estimate;                         ///< of their mixture
-  std::optional<Distances> distances;        ///< given a redshift and a feature
+  std::optional<Distances>
+      distances;  ///< given a feature and a redshift; lcdm needs no redshift for α
   std::optional<Check> polynomial;  ///< the polynomial basis, at the degree that it selects
   std::optional<Check> converged;   ///< degree 10
   /// With these, the r_LP of `estimate`, `distances` and `robustness` are calibrated.
@@ -110,6 +154,14 @@ struct FitResult {
 
   std::vector<std::string> warnings;
   RunInfo run;
+
+  BasisDescription basis = {};
+  std::vector<double> best_fit = {};  ///< the ξ of `family`'s selected model, in the rows of `data`
+  std::vector<double> chi2_by_multipole = {};  ///< of that, each with its own covariance alone
+  std::optional<Detection> detection = {};     ///< of the lcdm basis
+  std::optional<Anisotropy> anisotropy = {};   ///< of multipoles, given a feature
+  std::optional<BasisCheck> lcdm = {};         ///< beside any other basis
+  std::optional<BasisCheck> laguerre = {};     ///< beside the lcdm basis
 };
 
 /// Fits a measurement, selects a degree, and samples the dip, the peak and the linear point.

@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "linpoint/basis.hpp"
 #include "linpoint/types.hpp"
 
 namespace linpoint {
@@ -11,6 +12,7 @@ namespace linpoint {
 enum class Basis {
   laguerre,    ///< smeared by a three-dimensional Gaussian
   polynomial,  ///< not smeared
+  lcdm,        ///< not that series, but the principal shapes of ΛCDM at an unknown scale, smeared
 };
 
 /// Independent Gaussians on the a_m, with means A (1, 0, −1, 0, …) and widths w A (m!)^g.
@@ -31,6 +33,20 @@ struct ModelOptions {
   double sigma_fid = 10;               ///< in Mpc/h; sets the unit of the a_m and changes no length
   bool bin_average = false;            ///< average the templates over each bin, with weight s²
   PriorOptions prior;
+
+  /// Multipoles take the lcdm basis. With this set, another `basis` is refused instead.
+  bool basis_given = false;
+  RedshiftSpaceOptions space = {};
+  std::optional<int> broadband = {};  ///< smooth terms of the lcdm basis, 0 to 5; by default 3
+  std::string mode_coupling = {};     ///< its prior on the nonlinear shift, as "MEAN:WIDTH"
+
+  /// A table of r and any functions for ξ_L, in place of the series. All of them are fitted, unless
+  /// `degree` or `degrees` counts the leading ones from 0.
+  std::string basis_file = {};
+  std::string basis_prior = {};       ///< the covariance of their coefficients
+  std::string basis_prior_mean = {};  ///< the means of those; by default 0
+  std::string bin_weights = {};       ///< a table of s, and a column of weights for each bin
+  ModelTables tables = {};
 };
 
 /// The Gaussian posterior N(â, F⁻¹) of a linear model's M parameters, and how well it does.
@@ -56,7 +72,8 @@ struct Model {
   Posterior posterior;
 };
 
-/// The candidate degrees of one basis, and the choice among them.
+/// The candidate degrees of one basis, and the choice among them. The lcdm basis has no degree: its
+/// family is the most probable model of its grid, under the degree 0.
 struct ModelFamily {
   std::vector<Model> models;  ///< by ascending degree
   /// The least complex of those whose log-evidence is within 1 of the best.

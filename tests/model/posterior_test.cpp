@@ -4,7 +4,9 @@
 #include <numeric>
 #include <random>
 
-#include "model/family.hpp"
+#include "model/ranking.hpp"
+#include "model/series_basis.hpp"
+#include "model/templates.hpp"
 #include "support/algebra.hpp"
 #include "tests/support/files.hpp"
 
@@ -58,7 +60,7 @@ struct RandomProblem {
   std::normal_distribution<double> normal;
   Matrix design, covariance;
   Vector data;
-  DiagonalPrior prior;
+  Prior prior;
   Whitened whitened;
   Posterior posterior;
 };
@@ -141,9 +143,9 @@ ModelFamily bump_family(double size, double sigma_fid, double prior_scale = 10) 
     s.push_back(61.5 + 3 * i);
     xi.push_back(size * (30 / s[i] / s[i] + 3e-3 * std::exp(-std::pow(s[i] - 103, 2) / 200)));
   }
-  return fit_family(
-      whiten(algebra::diagonal(Vector(20, size * 1e-4)), templates_of(options).at(s, 16), xi),
-      options);
+  const Matrix design = Templates{options.r_fid, sigma_fid, smearing_of(options)}.at(s, 16);
+  return family_of(nested_posteriors(whiten(algebra::diagonal(Vector(20, size * 1e-4)), design, xi),
+                                     prior_of(options, 16), 4));
 }
 
 TEST(Family, IsInvariantUnderTheUnitsOfDataAndLength) {

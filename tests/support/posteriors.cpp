@@ -35,7 +35,7 @@ CurvePosterior fitted_posterior(Measurement measurement, Interval range, int deg
   options.model.smearing = 8.3;
   options.model.degree = degree;
   options.model.prior.growth = prior_growth;
-  return fit_models(measurement, options, {}).mixture.posteriors.front();
+  return fit_models(measurement, set_up_fit(options, measurement)).mixture.posteriors.front();
 }
 
 Measurement example_measurement() {

@@ -105,11 +105,14 @@ struct Mixture {
 
 /// A group's ticket is its number times the golden ratio, modulo 1. So any run of n groups gives
 /// each component its share to within O(log n) groups.
+LINPOINT_INLINE std::uint32_t ticket_of(std::uint64_t phase, std::uint64_t group) {
+  return static_cast<std::uint32_t>((group * 0x9E3779B97F4A7C15U + phase) >> 32);
+}
+
 template <class T>
 LINPOINT_INLINE std::uint32_t pick_component(const Mixture& mixture, const Component<T>* components,
                                              std::uint64_t group) {
-  const auto ticket =
-      static_cast<std::uint32_t>((group * 0x9E3779B97F4A7C15U + mixture.phase) >> 32);
+  const std::uint32_t ticket = ticket_of(mixture.phase, group);
   std::uint32_t first = 0;
   for (std::uint32_t last = mixture.size - 1; first < last;) {
     const std::uint32_t middle = (first + last) / 2;

@@ -1,0 +1,164 @@
+#include "jobs/anisotropy.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+#include <numeric>
+
+namespace linpoint {
+namespace {
+
+/// By ascending level.
+constexpr std::array kPercentiles{
+    std::pair{&Percentiles::lo95, 0.025}, std::pair{&Percentiles::lo68, 0.16},
+    std::pair{&Percentiles::median, 0.5}, std::pair{&Percentiles::hi68, 0.84},
+    std::pair{&Percentiles::hi95, 0.975}};
+
+double mean_of(std::span<const double> values) {
+  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+}
+
+double covariance_of(std::span<const double> x, std::span<const double> y) {
+  const double x_mean = mean_of(x);
+  const double y_mean = mean_of(y);
+  double sum = 0;
+  for (std::size_t i = 0; i < x.size(); ++i) sum += (x[i] - x_mean) * (y[i] - y_mean);
+  return sum / static_cast<double>(x.size() - 1);
+}
+
+/// Any run of samples is a fair sample of the mixture, so the scatter among such runs gives the
+/// Monte Carlo errors. It errs on the high side: longer runs share out the components more evenly.
+Summary summary_of(std::vector<double> values) {
+  Summary summary;
+  summary.mean = mean_of(values);
+  summary.std = std::sqrt(covariance_of(values, values));
+  const std::size_t runs = std::min<std::size_t>(values.size(), 16);
+  const std::size_t each = values.size() / runs;
+  std::vector<Percentiles> parts;
+  parts.reserve(runs);
+  for (std::size_t run = 0; run < runs; ++run) {
+    parts.push_back(percentiles_of(std::span(values).subspan(run * each, each)));
+  }
+  for (const auto& [member, level] : kPercentiles) {
+    std::vector<double> found(runs);
+    std::ranges::transform(parts, found.begin(), member);
+    summary.monte_carlo_error.*member =
+        std::sqrt(covariance_of(found, found) / static_cast<double>(runs));
+  }
+  static_cast<Percentiles&>(summary) = percentiles_of(values);
+  return summary;
+}
+
+/// A Gaussian has its 95% limits at twice, and its deviation at once, the 68% half-width from the
+/// median. Beyond this share off that, a covariance would mislead.
+bool looks_gaussian(const Summary& summary) {
+  constexpr double kTolerance = 0.25;
+  const double sigma = summary.half_width();
+  const auto near = [&](double found, double noise, double sigmas) {
+    return std::abs(found - sigmas * sigma) <= kTolerance * sigmas * sigma + 2 * noise;
+  };
+  const Percentiles& noise = summary.monte_carlo_error;
+  return near(summary.hi95 - summary.median, noise.hi95, 1.97) &&
+         near(summary.median - summary.lo95, noise.lo95, 1.97) && near(summary.std, noise.hi68, 1);
+}
+
+/// Equal bins that reach as far beyond the 95% limits as those lie from the median.
+std::vector<double> edges_around(const Summary& summary) {
+  constexpr int kBins = 48;
+  const double least = 1e-6 * summary.median;
+  const double lo = 2 * summary.lo95 - summary.median - least;
+  const double hi = 2 * summary.hi95 - summary.median + least;
+  std::vector<double> edges;
+  for (int i = 0; i <= kBins; ++i)
+    edges.push_back(std::lerp(lo, hi, static_cast<double>(i) / kBins));
+  return edges;
+}
+
+void count_jointly(const AlphaSamples& samples, Anisotropy& found) {
+  found.perp_edges = edges_around(found.alpha_perp);
+  found.par_edges = edges_around(found.alpha_par);
+  found.counts = Matrix(found.perp_edges.size() - 1, found.par_edges.size() - 1);
+  const auto bin_of = [](const std::vector<double>& edges,
+                         double value) -> std::optional<std::size_t> {
+    const double share = (value - edges.front()) / (edges.back() - edges.front());
+    if (!(share >= 0 && share < 1)) return {};
+    return std::min(static_cast<std::size_t>(share * static_cast<double>(edges.size() - 1)),
+                    edges.size() - 2);
+  };
+  for (std::size_t i = 0; i < samples.perp.size(); ++i) {
+    const auto row = bin_of(found.perp_edges, samples.perp[i]);
+    const auto column = bin_of(found.par_edges, samples.par[i]);
+    if (row && column) ++found.counts(*row, *column);
+  }
+}
+
+}  // namespace
+
+AlphaSamples draw_alphas(const CurveMixture& mixture, const Task& task, double ruler,
+                         Backend& backend) {
+  // The percentiles then have Monte Carlo errors of under 1% of the 68% half-width.
+  constexpr std::uint64_t kMostSamples = 200'000;
+  AlphaSamples samples{std::min(task.count, kMostSamples), {}, {}};
+  samples.perp.reserve(samples.drawn);
+  samples.par.reserve(samples.drawn);
+  std::vector<double> coefficients(mixture.components.front().mean.size());
+  const std::size_t first = mixture.first_anisotropic();
+  backend.record({task.plan, task.first, samples.drawn}, [&](const Records& records) {
+    for (std::size_t i = 0; i < records.count; ++i) {
+      if (!records.has_feature(i)) continue;
+      records.coefficients(i, coefficients, first);
+      const double root = std::exp(mixture.log_alpha_ap(records.origin(i), coefficients) / 3);
+      const double alpha =
+          2 * ruler /
+          (records.length(detail::kDipField, i) + records.length(detail::kPeakField, i));
+      samples.perp.push_back(alpha / root);
+      samples.par.push_back(alpha * root * root);
+    }
+  });
+  return samples;
+}
+
+Percentiles percentiles_of(std::span<double> values) {
+  Percentiles found{NAN, NAN, NAN, NAN, NAN};
+  if (values.empty()) return found;
+  // The median halves the values, and each further limit lies in a part of one half.
+  const auto select = [&](double level, auto from, auto to) {
+    const auto nth = values.begin() + std::lround(level * static_cast<double>(values.size() - 1));
+    if (nth >= from && nth < to) std::nth_element(from, nth, to);
+    return nth;
+  };
+  const auto median = select(0.5, values.begin(), values.end());
+  const auto lo68 = select(0.16, values.begin(), median);
+  const auto hi68 = select(0.84, median + 1, values.end());
+  const auto lo95 = select(0.025, values.begin(), lo68);
+  const auto hi95 = select(0.975, hi68 + 1, values.end());
+  return {*median, *lo68, *hi68, *lo95, *hi95};
+}
+
+std::optional<Anisotropy> anisotropy_of(const AlphaSamples& samples, const Theory& theory) {
+  if (samples.perp.size() < 2) return {};
+  Anisotropy found;
+  found.samples = samples.drawn;
+  found.alpha_perp = summary_of(samples.perp);
+  found.alpha_par = summary_of(samples.par);
+  std::vector<double> ratios(samples.par.size());
+  std::ranges::transform(samples.par, samples.perp, ratios.begin(), std::divides());
+  found.alpha_ap = summary_of(std::move(ratios));
+  found.correlation =
+      covariance_of(samples.perp, samples.par) / (found.alpha_perp.std * found.alpha_par.std);
+  found.gaussian = looks_gaussian(found.alpha_perp) && looks_gaussian(found.alpha_par);
+  count_jointly(samples, found);
+  if (const Background& background = theory.background; background.d_m > 0) {
+    found.d_m_over_r_d = scaled_summary(found.alpha_perp, background.d_m / theory.sound_horizon);
+    found.d_h_over_r_d = scaled_summary(found.alpha_par, background.d_h / theory.sound_horizon);
+  }
+  return found;
+}
+
+Summary scaled_summary(const Summary& summary, double factor) {
+  return {scaled(summary, factor), summary.mean * factor, summary.std * factor,
+          scaled(summary.monte_carlo_error, factor)};
+}
+
+}  // namespace linpoint

@@ -1,0 +1,30 @@
+#pragma once
+
+// The distances across and along the line of sight, from the samples of a fit of multipoles.
+
+#include "jobs/mixture.hpp"
+
+namespace linpoint {
+
+/// Of the samples with a feature, in their order.
+struct AlphaSamples {
+  std::uint64_t drawn = 0;  ///< with a feature or not
+  std::vector<double> perp;
+  std::vector<double> par;
+};
+
+/// From the first 2e5 or fewer samples of a task, whose plan is of `mixture`. `ruler` is the
+/// theory's r_LP, in the unit of the results.
+AlphaSamples draw_alphas(const CurveMixture& mixture, const Task& task, double ruler,
+                         Backend& backend);
+
+/// Reorders the values. NaN for none.
+Percentiles percentiles_of(std::span<double> values);
+
+/// All of it multiplied by a positive factor.
+Summary scaled_summary(const Summary& summary, double factor);
+
+/// Nothing for fewer than two samples.
+std::optional<Anisotropy> anisotropy_of(const AlphaSamples& samples, const Theory& theory);
+
+}  // namespace linpoint

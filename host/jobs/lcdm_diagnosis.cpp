@@ -1,0 +1,111 @@
+#include "jobs/lcdm_diagnosis.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "data/rows.hpp"
+#include "model/lcdm_basis.hpp"
+#include "support/algebra.hpp"
+#include "support/refuse.hpp"
+#include "theory/lcdm_shapes.hpp"
+#include "theory/transforms.hpp"
+
+namespace linpoint {
+namespace {
+
+/// Fits the amplitude of one shape to the rows of one multipole.
+class AmplitudeFit {
+ public:
+  AmplitudeFit(const Measurement& data, int ell, const std::vector<double>& shape)
+      : rows_(io::rows_of(data, ell)),
+        factor_(algebra::cholesky(io::submatrix(data.covariance, rows_, rows_)).value()),
+        shape_(whitened(shape)) {}
+
+  double operator()(const std::vector<double>& xi) const {
+    return algebra::dot(shape_, whitened(xi)) / algebra::dot(shape_, shape_);
+  }
+  double error() const { return 1 / std::sqrt(algebra::dot(shape_, shape_)); }
+
+ private:
+  std::vector<double> whitened(const std::vector<double>& xi) const {
+    return algebra::solve_lower(factor_, io::picked(xi, rows_));
+  }
+
+  io::Indices rows_;
+  Matrix factor_;
+  std::vector<double> shape_;
+};
+
+}  // namespace
+
+std::optional<std::string> weak_detection(const Detection& detection) {
+  if (detection.log_odds >= kDetectionLogOdds) return {};
+  return io::text(
+      "the acoustic feature is not detected: its log odds are {:.1f}, where {:g} are needed; r_LP "
+      "then rests on the prior or on noise, so do not quote it as a distance",
+      detection.log_odds, kDetectionLogOdds);
+}
+
+std::optional<std::string> grid_too_small(const Detection& detection, bool with_multipoles) {
+  if (detection.edge_weight < 0.005) return {};
+  return io::text(
+      "{:.2g}% of the posterior lies at the ends of the grid, which reaches 20% from the theory's "
+      "ruler{}, so the limits are partly those of the grid; check the unit of the separations and "
+      "the fiducial cosmology",
+      100 * detection.edge_weight, with_multipoles ? " and 30% in alpha_AP" : "");
+}
+
+std::optional<std::string> neglected_shift(const Estimate& estimate, const ModelOptions& model) {
+  if (!estimate.r_lp || model.space.reconstruction != Reconstruction::none ||
+      mode_coupling_of(model).given()) {
+    return {};
+  }
+  const double error = estimate.r_lp->half_width() / estimate.r_lp->median;
+  if (error >= 0.005) return {};
+  return io::text(
+      "the error of {:.2f}% is no larger than the shift of 0.2% to 0.5% that mode coupling makes "
+      "before reconstruction; allow for it with --basis lcdm --mode-coupling 0.003:0.002, or give "
+      "--reconstruction if the data were reconstructed",
+      100 * error);
+}
+
+// The quadrupole is measured in units of that of typical tracers with the same monopole.
+std::optional<std::string> contradicting_quadrupole(const Measurement& rows,
+                                                    const LcdmModel& model) {
+  const auto mean_shape = [&](double k) {
+    const double q = std::min(k * model.ruler, 1000.0);
+    return shape_spectra({&q, 1}, true)(0, 0);
+  };
+  RedshiftSpace typical = model.space;
+  typical.beta = 0.4;
+  typical.smoothing = 0;
+  const std::vector<double> kaiser = binned_multipoles(mean_shape, typical, rows.edges, rows.ell);
+  const std::vector<double> own = binned_multipoles(mean_shape, model.space, rows.edges, rows.ell);
+  const AmplitudeFit monopole(rows, 0, kaiser);
+  const AmplitudeFit quadrupole(rows, 2, kaiser);
+
+  const double amplitude = monopole(rows.xi);
+  if (amplitude < 3 * monopole.error()) return {};
+  const double found = quadrupole(rows.xi) / amplitude;
+  const double expected = quadrupole(own) / monopole(own);
+  const double error = std::hypot(quadrupole.error(), found * monopole.error()) / amplitude;
+  // Tracers differ in β, and other cosmologies in their broadband, by about so much.
+  const double slack = found > expected ? 0.4 + 0.6 * expected : 0.5;
+  if (std::abs(found - expected) < std::max(slack, 0.25 + 3 * error)) return {};
+
+  const bool reciso = model.space.smoothing > 0;
+  const char* advice =
+      found < -0.5 ? "its sign is wrong; check the convention of the quadrupole, and the order of "
+                     "the multipoles"
+      : reciso && found > expected
+          ? "the distortions seem not to have been removed; try --reconstruction none or recsym"
+      : !reciso && found < expected
+          ? "the distortions seem to have been removed; try --reconstruction reciso"
+          : "check --beta, and the normalisation of the quadrupole";
+  return io::text(
+      "the quadrupole contradicts --reconstruction: it is {:.2f} +/- {:.2f} times that of typical "
+      "tracers in redshift space, where the model has {:.2f}; {}",
+      found, error, expected, advice);
+}
+
+}  // namespace linpoint

@@ -1,0 +1,201 @@
+#include "model/model_fitter.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "formats/bins.hpp"
+#include "linpoint/error.hpp"
+#include "model/ranking.hpp"
+#include "support/algebra.hpp"
+
+namespace linpoint {
+namespace {
+
+double log_mean_exp(std::span<const double> logs) {
+  const double largest = std::ranges::max(logs);
+  double total = 0;
+  for (const double value : logs) total += std::exp(value - largest);
+  return largest + std::log(total / static_cast<double>(logs.size()));
+}
+
+/// The amplitude of one column fitted alone, or its error if that is larger.
+double amplitude_of(const Whitened& problem, std::size_t column) {
+  const Matrix shape = algebra::columns_from(problem.design, column, 1);
+  const double norm = algebra::dot(shape.values(), shape.values());
+  return std::max(algebra::dot(shape.values(), problem.data) / norm, 1 / std::sqrt(norm));
+}
+
+}  // namespace
+
+void drop_negligible(std::vector<double>& weights) {
+  double dropped = 0;
+  for (const std::size_t i : io::ascending_order(weights)) {
+    dropped += weights[i];
+    if (dropped >= 1e-7) return;
+    weights[i] = 0;
+  }
+}
+
+ModelFitter::ModelFitter(ModelList list) : list_(std::move(list)) {
+  const std::size_t kept = list_.grid ? list_.grid->at_edge.size() : list_.models.size();
+  std::vector<std::size_t> columns(list_.ranges.size());
+  for (const NestedModels& models : list_.models) {
+    Matrix white =
+        algebra::solve_lower(list_.ranges[models.range].bins.covariance_factor, models.design());
+    if (list_.grid) {
+      if (!grid_) grid_.emplace(white, models.prior, list_.grid->fixed);
+      grid_->add(white);
+    }
+    if (white_.size() == kept) continue;
+    offsets_.push_back(columns[models.range]);
+    columns[models.range] += white.columns();
+    white_.push_back(std::move(white));
+  }
+}
+
+Observation ModelFitter::observe(std::size_t range, std::span<const double> xi) const {
+  const Matrix& factor = list_.ranges[range].bins.covariance_factor;
+  Observation observation{algebra::solve_lower(factor, xi)};
+  for (std::size_t i = 0; i < xi.size(); ++i) observation.log_det += 2 * std::log(factor(i, i));
+  return observation;
+}
+
+std::vector<Observation> ModelFitter::observe() const {
+  std::vector<Observation> observations;
+  observations.reserve(list_.ranges.size());
+  for (const RangeBins& range : list_.ranges) {
+    observations.push_back(observe(observations.size(), range.bins.data.xi));
+  }
+  return observations;
+}
+
+Matrix ModelFitter::designs(std::size_t range) const {
+  Matrix all;
+  for (const NestedModels& models : list_.models) {
+    if (models.range == range) all = algebra::side_by_side(all, models.design());
+  }
+  return all;
+}
+
+Whitened ModelFitter::whitened(std::size_t model, std::span<const Observation> observations) const {
+  const Observation& seen = observations[list_.models[model].range];
+  const Matrix& shared = white_[model];
+  if (!seen.columns.empty()) {
+    return {algebra::columns_from(seen.columns, offsets_[model], shared.columns()), seen.data,
+            seen.log_det};
+  }
+  const Matrix data = seen.rewhitened(algebra::column(seen.data));
+  return {seen.rewhitened(shared),
+          {data.values().begin(), data.values().end()},
+          seen.log_det + std::log(seen.remainder())};
+}
+
+Prior ModelFitter::prior(std::size_t model, double scale) const {
+  Prior prior = list_.models[model].prior;
+  if (!list_.grid) return prior;
+  for (std::size_t m = list_.grid->fixed; m < prior.mean.size(); ++m) {
+    prior.mean[m] *= scale;
+    prior.width[m] *= scale;
+  }
+  return prior;
+}
+
+std::vector<Posterior> ModelFitter::posteriors(std::size_t model,
+                                               std::span<const Observation> observations,
+                                               double scale) const {
+  const NestedModels& models = list_.models[model];
+  std::vector<Posterior> all =
+      nested_posteriors(whitened(model, observations), prior(model, scale), models.fewest);
+  // Percival's factor is in the covariance of a grid, since it must also widen the mixture.
+  if (list_.grid) return all;
+  for (Posterior& posterior : all) {
+    const Selection& bins = list_.ranges[models.range].bins;
+    const double stretch = std::sqrt(bins.posterior_scale(posterior.mean.size()));
+    for (double& value : posterior.factor.values()) value *= stretch;
+  }
+  return all;
+}
+
+MixtureComponent ModelFitter::component(std::size_t model, Posterior posterior,
+                                        double weight) const {
+  const NestedModels& models = list_.models[model];
+  const RangeBins& range = list_.ranges[models.range];
+  return {list_.grid ? 0 : static_cast<int>(posterior.mean.size()) - 1,
+          range.range,
+          range.bins.data.s.size(),
+          models.node.smearing,
+          weight,
+          std::move(posterior.mean),
+          std::move(posterior.factor),
+          models.node.ruler,
+          models.node.anisotropy};
+}
+
+FittedList ModelFitter::fit(std::span<const Observation> observations, const Thinning& thin) const {
+  if (list_.grid) return fit_grid(observations, thin);
+  FittedList fitted;
+  std::vector<double> largest;
+  std::vector<double> log_weights;
+  for (std::size_t i = 0; i < list_.models.size(); ++i) {
+    const NestedModels& models = list_.models[i];
+    std::vector<Posterior> nested = posteriors(i, observations);
+    largest.push_back(nested.back().log_evidence);
+    if (!models.log_prior) {
+      if (i == 0) fitted.family = family_of(std::move(nested));
+      continue;
+    }
+    const double reference = models.reference ? largest.at(*models.reference) : 0;
+    for (Posterior& posterior : nested) {
+      log_weights.push_back(posterior.log_evidence - reference + *models.log_prior);
+      fitted.components.push_back(component(i, std::move(posterior), 0));
+    }
+  }
+  if (log_weights.empty()) {
+    fitted.components.push_back(component(0, fitted.family.selected().posterior, 1));
+    return fitted;
+  }
+  const std::vector<double> weights = normalised_weights(log_weights);
+  for (std::size_t i = 0; i < weights.size(); ++i) fitted.components[i].weight = weights[i];
+  return fitted;
+}
+
+FittedList ModelFitter::fit_grid(std::span<const Observation> observations,
+                                 const Thinning& thin) const {
+  const ModelGrid& grid = list_.grid.value();
+  FittedList fitted;
+  fitted.scale = amplitude_of(whitened(grid.centre, observations), grid.amplitude);
+  const std::vector<double> all = grid_.value().log_evidences(observations.front(), fitted.scale);
+  if (!std::ranges::all_of(all, [](double value) { return std::isfinite(value); })) {
+    throw InputError(
+        "the fit overflows: the data and their covariance differ by too many orders of magnitude; "
+        "check their units");
+  }
+  const std::span<const double> evidences = std::span(all).first(white_.size());
+  std::vector<double> weights = normalised_weights(evidences);
+
+  Detection& detection = fitted.detection.emplace();
+  detection.log_evidence = log_mean_exp(evidences);
+  detection.log_odds = detection.log_evidence - log_mean_exp(std::span(all).subspan(white_.size()));
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    if (grid.at_edge[i]) detection.edge_weight += weights[i];
+  }
+
+  const auto posterior_of = [&](std::size_t model) {
+    return std::move(posteriors(model, observations, fitted.scale).front());
+  };
+  fitted.shown = std::ranges::max_element(weights) - weights.begin();
+  fitted.family.models.push_back({0, weights[fitted.shown], posterior_of(fitted.shown)});
+  thin(weights);
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    if (weights[i] > 0) fitted.components.push_back(component(i, posterior_of(i), weights[i]));
+  }
+  return fitted;
+}
+
+std::vector<double> ModelFitter::best_fit(const FittedList& fitted) const {
+  const std::vector<double>& mean = fitted.family.selected().posterior.mean;
+  return algebra::product(
+      algebra::columns_from(list_.models[fitted.shown].design(), 0, mean.size()), mean);
+}
+
+}  // namespace linpoint

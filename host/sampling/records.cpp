@@ -1,0 +1,53 @@
+#include "sampling/records.hpp"
+
+#include "linpoint/detail/scalar.hpp"
+
+namespace linpoint {
+namespace {
+
+/// Fills v from number `from`: see CurvePosterior::loadings. The deviate of a_0, which no search
+/// uses, comes just before those of the search. Any others come from blocks beyond the kernels'.
+void model_deviates(const Records& records, std::size_t i, const CurvePosterior& posterior,
+                    std::span<double> v, std::size_t from) {
+  using namespace detail;
+  std::size_t left = v.size();
+  std::size_t j = posterior.mean.size();
+  for (std::size_t taken = 0; taken < posterior.searched; ++taken)
+    v[--left] = records.deviate(--j, i);
+  if (j > 0 && left > 0) v[--left] = records.deviate(0, i);
+  const std::uint64_t index = records.first + i;
+  for (int first = kMostNormals; left > from; first += kNormalsPerBlock) {
+    double z[kNormalsPerBlock];
+    scalar::draw_normals<scalar::Lanes<double>>(
+        records.plan->mixture.stream, static_cast<std::uint32_t>(index),
+        static_cast<std::uint32_t>(index >> 32), first, first + kNormalsPerBlock, z);
+    for (const double value : z) {
+      if (left > 0) v[--left] = value;
+    }
+  }
+}
+
+}  // namespace
+
+void Records::coefficients(std::size_t i, std::span<double> a, std::size_t from) const {
+  const CurvePosterior& source = posterior(i);
+  const std::size_t size = source.size();
+  if (source.loadings.empty()) {
+    for (std::size_t m = from; m < size; ++m) {
+      a[m] = source.mean[m];
+      for (std::size_t j = m; j < size; ++j) a[m] += source.factor(m, j) * deviate(j, i);
+    }
+  } else {
+    // The loadings are upper triangular, but for the block of the functions of ξ_L at their end.
+    const std::size_t lowest = std::min(from, size - source.functions);
+    double v[kMostCoefficients];
+    model_deviates(*this, i, source, {v, size}, lowest);
+    for (std::size_t m = from; m < size; ++m) {
+      a[m] = source.model_mean[m];
+      for (std::size_t j = lowest; j < size; ++j) a[m] += source.loadings(m, j) * v[j];
+    }
+  }
+  std::ranges::fill(a.subspan(size), 0.0);
+}
+
+}  // namespace linpoint

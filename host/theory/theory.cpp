@@ -8,6 +8,7 @@
 #include "support/option.hpp"
 #include "theory/eisenstein_hu.hpp"
 #include "theory/emulator.hpp"
+#include "theory/redshift_space.hpp"
 #include "theory/table_checks.hpp"
 
 namespace linpoint {
@@ -32,9 +33,8 @@ void set_tracer(Theory& theory) {
   const double f = theory.real_space ? 0 : theory.background.growth_rate;
   const double beta = f / theory.bias;
   const double boost = 1 + 2 * beta / 3 + beta * beta / 5;
-  const double along_sight = (1 + 6 * beta / 5 + 3 * beta * beta / 7) / (3 * boost);
   theory.effective_bias = theory.bias * std::sqrt(boost);
-  theory.smearing = theory.matter.smearing() * std::sqrt(1 + f * (2 + f) * along_sight);
+  theory.smearing = theory.matter.smearing() * monopole_smearing_factor(f, beta);
 }
 
 void refuse_with_table(const char* option, const std::optional<double>& value) {

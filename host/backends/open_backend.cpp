@@ -25,6 +25,9 @@ std::unique_ptr<Backend> open_backend(const RunOptions& options) {
                            "; --backend auto falls back to the CPU, with the same result");
       }
       info.notice = std::string("No GPU was used: ") + error.what() + '.';
+      if (!options.devices.empty()) {
+        info.notice += " So --device had no effect; give --backend cuda to insist on a GPU.";
+      }
     }
   }
   return std::make_unique<HostBackend>(best_kernel(), info);

@@ -38,6 +38,8 @@ TEST_F(GpuProgram, ChoosesAmongTheVisibleDevices) {
   const Outcome outcome = run_linpoint(fit_ + Arguments{"--backend", "cuda", "--device", "1"});
   EXPECT_EQ(outcome.exit_code, 4);
   EXPECT_THAT(outcome.err, HasSubstr("the visible GPUs end at 0"));
+  EXPECT_THAT(run_linpoint(fit_ + Arguments{"--device", "1"}).out,
+              HasSubstr("--device had no effect"));
 }
 
 TEST_F(GpuProgram, SaysWhyThereIsNoGpu) {

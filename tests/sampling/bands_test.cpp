@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "linpoint/fit.hpp"
-#include "model/family.hpp"
+#include "model/templates.hpp"
 #include "support/algebra.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/posteriors.hpp"

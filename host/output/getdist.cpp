@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 
 #include "output/export_files.hpp"
@@ -43,8 +44,29 @@ std::string parameter_line(const std::string& name, const std::string& unit) {
   return io::text("{}\t{}_{}{{{}}}\n", name, name[0], number ? "" : "\\mathrm", index);
 }
 
-bool has_distance(const Json& fit) {
-  return !fit.at("distances").is_null() && !fit["distances"].at("d_v_over_r_d").is_null();
+/// A column that is `scale` times a power of a sample's alpha_ap, over its r_LP.
+struct DistanceColumn {
+  const char* name;
+  const char* label;
+  double scale;
+  double power;
+};
+
+std::vector<DistanceColumn> distance_columns(const Json& fit) {
+  if (fit.at("distances").is_null()) return {};
+  const auto theory = [&](const char* key) { return fit.at("theory").at(key).get<double>(); };
+  const double ruler = theory("r_lp");
+  const double r_d = theory("r_d");
+  std::vector<DistanceColumn> columns{
+      {"d_v_over_r_d", R"(D_V/r_\mathrm{d})", distance_times_ruler(fit), 0},
+      {"d_m_over_r_d", R"(D_M/r_\mathrm{d})", ruler * theory("d_m") / r_d, -1.0 / 3},
+      {"d_h_over_r_d", R"(D_H/r_\mathrm{d})", ruler * theory("d_h") / r_d, 2.0 / 3},
+      {"alpha", R"(\alpha)", ruler, 0},
+      {"alpha_perp", R"(\alpha_\perp)", ruler, -1.0 / 3},
+      {"alpha_par", R"(\alpha_\parallel)", ruler, 2.0 / 3}};
+  std::erase_if(columns,
+                [&](const DistanceColumn& column) { return !has_distance(fit, column.name); });
+  return columns;
 }
 
 /// A star marks a derived parameter.
@@ -57,7 +79,9 @@ std::string parameter_names(const Json& fit, const SavedMixture& saved) {
   names.insert(names.find('\n'), "\t# " + ExportFiles::mark());
   names += "r_dip*\tr_\\mathrm{dip}" + unit + "\nr_peak*\tr_\\mathrm{peak}" + unit +
            "\nr_lp*\tr_\\mathrm{LP}" + unit + '\n';
-  if (has_distance(fit)) names += "d_v_over_r_d*\tD_V/r_\\mathrm{d}\n";
+  for (const DistanceColumn& column : distance_columns(fit)) {
+    names += io::text("{}*\t{}\n", column.name, column.label);
+  }
   return names;
 }
 
@@ -68,7 +92,8 @@ void write_getdist(ExportFiles& files, const std::string& root, std::uint64_t sa
   const Json& fit = files.fit();
   require_lone_chain(root);
   const SavedMixture saved(fit, files.fit_name());
-  const double product = has_distance(fit) ? distance_times_ruler(fit) : 0;
+  const std::vector<DistanceColumn> distances = distance_columns(fit);
+  const bool anisotropic = saved.names().back() == "alpha_ap";
   const auto reported_r_lp = correction_of(fit, files.fit_name());
   files.open("--getdist", root + ".paramnames", parameter_names(fit, saved));
   OutputFile& chain = files.open("--getdist", root + ".txt", files.heading());
@@ -83,7 +108,11 @@ void write_getdist(ExportFiles& files, const std::string& root, std::uint64_t sa
     rows +=
         io::text("1 {:.9g} {:.9g} {:.9g} {:.9g} {:.9g}", saved.minus_log_posterior(records, i, row),
                  fmt::join(coefficients, " "), row[0], row[1], r_lp);
-    rows += product > 0 ? io::text(" {:.9g}\n", product / r_lp) : "\n";
+    for (const DistanceColumn& column : distances) {
+      const double distortion = anisotropic ? std::pow(row.back(), column.power) : 1;
+      rows += io::text(" {:.9g}", column.scale * distortion / r_lp);
+    }
+    rows += '\n';
     if (rows.size() > std::size_t{1} << 20) chain.write(std::exchange(rows, {}));
   });
   if (kept < 2) {

@@ -26,6 +26,7 @@ constexpr const char* kAveraging = "average range_starts range_ends smearing_err
 constexpr const char* kOfSeries =
     "degree degrees calibrate polynomial_correction prior_amplitude prior_width prior_growth "
     "prior_scale prior_zero_mean r_fid sigma_fid";
+constexpr const char* kNotLcdm = "basis=laguerre basis=polynomial basis_file";
 constexpr const char* kLcdm = "basis=lcdm multipoles";
 
 constexpr std::array kRivalries{
@@ -47,9 +48,12 @@ constexpr std::array kRivalries{
     Rivalry{"calibrate basis=laguerre", "polynomial_correction"},
     Rivalry{"polynomial_correction average range_starts range_ends smearing_error", "calibrate"},
     Rivalry{"basis=polynomial", "smearing_error smearing_nodes"},
-    Rivalry{"basis=laguerre basis=polynomial basis_file",
-            "broadband mode_coupling multipoles more_xi smearing_perp smearing_par beta"},
+    Rivalry{kNotLcdm, "broadband mode_coupling multipoles more_xi smearing_perp smearing_par beta"},
     Rivalry{"basis multipoles", "basis_file basis_prior basis_prior_mean"},
+    Rivalry{"basis_file",
+            "degree degrees calibrate prior_growth prior_scale prior_zero_mean r_fid sigma_fid"},
+    Rivalry{"basis_prior", "prior_amplitude prior_width"},
+    Rivalry{"prior_amplitude prior_width", "basis_prior", "basis_prior_mean"},
     Rivalry{"basis_file multipoles", "basis"},
     Rivalry{kLcdm, kOfSeries},
     Rivalry{kLcdm, kAveraging},
@@ -59,7 +63,7 @@ constexpr std::array kRivalries{
     Rivalry{"smearing", "smearing_perp smearing_par"},
     Rivalry{"smearing_perp smearing_par multipoles", "smearing"},
     Rivalry{"bin_average", "bin_weights"},
-    Rivalry{"bin_weights", "bin_average"},
+    Rivalry{"bin_weights", "bin_average calibrate"},
     Rivalry{"cosmology", "omega_m omega_b h n_s sigma8 neutrino_mass n_eff w0 wa omega_k"},
     Rivalry{"data_cosmology", "data_omega_m data_h"},
     Rivalry{"power_spectrum", "transfer n_s sigma8"},
@@ -100,9 +104,10 @@ std::set<std::string> displaced_keys(const Options& options,
       for (std::string& key : words_of(list)) displaced.insert(std::move(key));
     }
   }
-  // A result also saves the series' default range, which is not that of the lcdm basis.
-  if (displaced.contains("r_fid") && !in_file.contains("basis=lcdm") &&
-      in_file.contains("range=[60.0,120.0]")) {
+  // A result also saves its basis's default range, which is not that of the other kind of basis.
+  const bool was_lcdm = in_file.contains("basis=lcdm");
+  if (in_file.contains("basis") && holds_any(causes, was_lcdm ? kNotLcdm : kLcdm) &&
+      in_file.contains(was_lcdm ? "range=[50.0,150.0]" : "range=[60.0,120.0]")) {
     displaced.insert("range");
   }
   return displaced;

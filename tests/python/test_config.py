@@ -127,6 +127,7 @@ RIVALS = [
     ({"calibrate": True}, {"average": True}),
     ({"range_ends": [115, 130]}, {"range": (65, 125)}),
     ({"basis": "polynomial", "polynomial_correction": True}, {"basis": "laguerre"}),
+    ({"basis": "lcdm", "broadband": 2}, {"basis": "laguerre"}),
 ]
 
 

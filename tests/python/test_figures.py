@@ -61,7 +61,7 @@ def test_the_distributions_are_normalised_and_beside_the_theory(result):
     ax, lines = panel_of(result, "r_lp")
     curves = [patch.get_data() for patch in ax.patches if not patch.get_fill()]
     # The histograms leave out the far tails.
-    assert [c.values @ np.diff(c.edges) for c in curves] == pytest.approx([1, 1, 1], abs=0.01)
+    assert [c.values @ np.diff(c.edges) for c in curves] == pytest.approx([1] * 4, abs=0.01)
     assert lines[f"theory: {result.theory.r_lp:.2f}"].get_xdata()[0] == result.theory.r_lp
 
 

@@ -112,7 +112,7 @@ def alphas(ax: Axes, ensemble: Json) -> None:
         return
     mocks = [mock for mock in ensemble["results"] if mock["detected"]][:5000]
     points = [[mock[key]["median"] for mock in mocks] for key in symbols]
-    ax.plot(*points, ".", color=BLUE, ms=3, mew=0, alpha=0.6)
+    ax.plot(*points, ".", color=BLUE, ms=7 if len(mocks) < 500 else 4, mew=0, alpha=0.6)
     ax.plot(*(ensemble[key]["truth"] for key in symbols), "+", color="black", ms=12, label="truth")
     for key, symbol in symbols.items():
         of = ensemble[key]

@@ -46,11 +46,20 @@ def doubt(estimate: Json) -> str:
 
 def _estimates(fit: Json, checks: tuple[str, ...]) -> list[_Estimate]:
     estimates = [_Estimate(model_name(fit), fit, BLUE, "-")]
-    looks = {"lcdm": (PURPLE, "-"), "polynomial": (RED, "--"), "converged": (GREEN, "-.")}
+    looks = {
+        "lcdm": (PURPLE, "-"),
+        "laguerre": (PURPLE, "--"),
+        "polynomial": (RED, "--"),
+        "converged": (GREEN, "-."),
+    }
     raw = ", raw" if "calibration" in fit else ""
     for key in checks:
         if check := fit["checks"].get(key):
-            name = "lcdm basis" if key == "lcdm" else f"{key}, degree {check['degree']}{raw}"
+            name = (
+                "lcdm basis"
+                if key == "lcdm"
+                else f"{_BASES.get(key, key)}, degree {check['degree']}{raw}"
+            )
             if name != estimates[0].name:
                 estimates.append(_Estimate(name, check, *looks[key]))
     return estimates
@@ -113,7 +122,7 @@ def _distributions(ax: Axes, estimates: list[_Estimate], key: str, theory: float
 def r_lp(ax: Axes, fit: Json) -> None:
     ax.set_xlabel(style.with_unit(r"$r_\mathrm{LP}$", fit))
     ax.set_ylabel("density " + (r"[Mpc$^{-1}$]" if fit["unit"] == "Mpc" else r"[$h\,$Mpc$^{-1}$]"))
-    estimates = _estimates(fit, ("lcdm", "polynomial", "converged"))
+    estimates = _estimates(fit, ("lcdm", "laguerre", "polynomial", "converged"))
     _distributions(ax, estimates, "r_lp", fit["theory"] and fit["theory"]["r_lp"])
 
 
@@ -184,7 +193,7 @@ def contours(ax: Axes, fit: Json) -> None:
 
 
 def calibration(ax: Axes, fit: Json) -> None:
-    """The r_LP that the series finds in the dilated theory, and what that makes of the estimate."""
+    """The r_LP that the series finds in the dilated theory, and the estimate on both scales."""
     saved = fit["calibration"]
     true = saved["ruler"] * numbers(saved["dilation"])
     ax.plot(true, true, "--", color=GREY, lw=1, label="no bias")

@@ -30,7 +30,7 @@ std::vector<std::string> prepare_reading(ReadOptions& files, Settings& settings,
     settings.in_memory.insert(arrays.extract(path));
   }
   files.in_memory = std::move(arrays);
-  return share_options(files, settings.data, settings.fiducial);
+  return share_options(files, settings.data, settings.model.basis, settings.fiducial);
 }
 
 Measurement& with_warnings(Measurement& measurement, const std::vector<std::string>& warnings) {

@@ -201,6 +201,14 @@ CompareResult compare(const Measurement& measurement, const CompareOptions& opti
     fiducial = settle_fiducial(options.fiducial, model, false, "", fiducial.theory);
     if (warnings.size() > fiducial.warnings.size()) fiducial.warnings = warnings;
   }
+  const bool theory_used =
+      has("lcdm") || options.fiducial.survey.given() ||
+      (smeared && !options.model.smearing && model.space.reconstruction == Reconstruction::none);
+  if (!theory_used && (fiducial.theory || options.fiducial.theory.transfer == Transfer::camb)) {
+    fiducial.warnings.emplace_back(
+        "the options of the theory have no effect on this comparison, which takes no smearing, "
+        "covariance or ruler from it");
+  }
   Binning binning;
   if (!model.tables.bin_weights.values.empty()) {
     if (options.fiducial.survey.given()) {

@@ -178,7 +178,7 @@ Fiducial settle_fiducial(const FiducialOptions& options, ModelOptions& model, bo
   return fiducial;
 }
 
-std::vector<std::string> share_options(ReadOptions& read, const DataOptions& data,
+std::vector<std::string> share_options(ReadOptions& read, const DataOptions& data, Basis basis,
                                        FiducialOptions& fiducial) {
   read.multipoles = data.multipoles;
   // A bad h must be reported as such, before it has spoilt the separations.
@@ -188,10 +188,22 @@ std::vector<std::string> share_options(ReadOptions& read, const DataOptions& dat
     read.covariance_optional = true;
     fiducial.survey.realisations = read.realisations;
   }
-  if (!fiducial.frame.data_h || read.input_unit == LengthUnit::mpc) return {};
-  return {
-      "--data-h has no effect: it converts files in Mpc, and these are taken to be in Mpc/h; give "
-      "--input-unit Mpc if they are not, or --data-cosmology to rescale them"};
+  std::vector<std::string> warnings;
+  if (read.input_unit == LengthUnit::mpc) return warnings;
+  if (fiducial.frame.data_h) {
+    warnings.emplace_back(
+        "--data-h has no effect: it converts files in Mpc, and these are taken to be in Mpc/h; "
+        "give "
+        "--input-unit Mpc if they are not, or --data-cosmology to rescale them");
+  }
+  const bool with_theory =
+      asks_for_theory(fiducial.theory) || basis == Basis::lcdm || data.multipoles.size() > 1;
+  if (fiducial.theory.cosmology.h && !with_theory && fiducial.frame.unit != LengthUnit::mpc) {
+    warnings.emplace_back(
+        "--h by itself only converts units, and all lengths here are in Mpc/h; give --input-unit "
+        "Mpc or --unit Mpc, or leave it out");
+  }
+  return warnings;
 }
 
 }  // namespace linpoint

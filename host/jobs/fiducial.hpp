@@ -58,7 +58,7 @@ void warn_of_defaults(const TheoryOptions& options, std::vector<std::string>& wa
 /// Passes on the options that reading shares with the fit: the multipoles, h, the number of
 /// realisations, and whether a covariance must be read. Call it before read_measurement(). Returns
 /// warnings for the measurement. Throws InputError.
-std::vector<std::string> share_options(ReadOptions& read, const DataOptions& data,
+std::vector<std::string> share_options(ReadOptions& read, const DataOptions& data, Basis basis,
                                        FiducialOptions& fiducial);
 
 }  // namespace linpoint

@@ -92,6 +92,17 @@ FitSetup set_up_fit(const FitOptions& options, const Measurement& bins,
     setup.fiducial.warnings.emplace_back(
         "--smearing-nodes has no effect without --smearing-error, whose prior the nodes stand for");
   }
+  const Bounds<int> degrees = candidate_degrees(model);
+  if (averaging.average && !averaging.over_ranges() && !averaging.smearing_error &&
+      degrees.lo == degrees.hi) {
+    setup.fiducial.warnings.push_back(io::text(
+        "--average has only degree {} to average over; give several with --degrees", degrees.lo));
+  }
+  if (model.basis == Basis::polynomial && options.model.smearing && options.skip_checks &&
+      !options.calibrate) {
+    setup.fiducial.warnings.emplace_back(
+        "--smearing has no effect on the polynomial basis, which is not smeared");
+  }
   return setup;
 }
 

@@ -43,7 +43,7 @@ std::optional<std::string> weak_detection(const Detection& detection) {
   return io::text(
       "the acoustic feature is not detected: its log odds are {:.1f}, where {:g} are needed; r_LP "
       "then rests on the prior or on noise, so do not quote it as a distance",
-      detection.log_odds, kDetectionLogOdds);
+      std::floor(10 * detection.log_odds) / 10, kDetectionLogOdds);
 }
 
 std::optional<std::string> grid_too_small(const Detection& detection, bool with_multipoles) {

@@ -77,7 +77,24 @@ inline std::vector<Arguments> farmed_commands(const Scratch& scratch) {
   const Arguments survey = theory + Arguments{"--density", "4e-4", "--volume", "1e9"};
   const std::string stack = scratch.path("stack.txt");
   run_linpoint(Arguments{"simulate", "--count", "40", "--save-xi", stack} + survey);
+  const Arguments multipoles{"--multipoles", "0,2", "--range", "60:120"};
+  const std::string poles = scratch.path("poles.txt");
+  run_linpoint(Arguments{"simulate", "--bin-width", "10", "--save-xi", poles} + multipoles +
+               survey);
+  std::string waves;
+  for (int r = 1; r < 200; ++r) {
+    waves += std::to_string(r) + " 1";
+    for (const double wave : {std::sin(r / 9.0), std::cos(r / 9.0), r / 90.0}) {
+      waves += " " + std::to_string(wave);
+    }
+    waves += '\n';
+  }
   return {
+      Arguments{"fit", poles, "--samples", "3001", "--skip-checks"} + multipoles + survey,
+      Arguments{"ensemble", "--simulate", "2", "--bin-width", "10", "--samples", "300"} +
+          multipoles + survey,
+      example_fit() + Arguments{"--basis-file", scratch.write("waves.txt", waves), "--samples",
+                                "3001", "--transfer", "eisenstein-hu"},
       zooming_fit(),
       example_fit() + theory +
           Arguments{"--calibrate", "--precision", "double", "--seed", "7", "--samples", "20011"},

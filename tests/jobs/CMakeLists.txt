@@ -1,4 +1,5 @@
 linpoint_test(jobs
+  any_basis_test.cpp
   averaging_test.cpp
   calibration_test.cpp
   compare_test.cpp
@@ -6,6 +7,10 @@ linpoint_test(jobs
   ensemble_test.cpp
   evidence_test.cpp
   fiducial_test.cpp
+  lcdm_test.cpp
+  monte_carlo_error_test.cpp
+  multipoles_test.cpp
+  obeyed_options_test.cpp
   paper_test.cpp
   robustness_test.cpp
   statistics_test.cpp)

@@ -102,12 +102,14 @@ TEST(Calibration, SummariesAreThoseOfTheMappedSamples) {
   }
 }
 
-TEST(Calibration, KeepsTheRawEstimateAndIsSuggested) {
+TEST(Calibration, KeepsTheRawEstimate) {
   const Measurement data = noiseless(1, 1e10);
   FitOptions options = calibrated_options("--degrees=3:8");
   const FitResult result = fit(data, options);
   EXPECT_THAT(result.warnings, testing::Contains(HasSubstr("uses degree 5")));
-  EXPECT_THAT(result.warnings, testing::Contains(HasSubstr("calibrating with the built-in")));
+  const auto rough = testing::Contains(HasSubstr("calibrating with Eisenstein & Hu"));
+  EXPECT_THAT(result.warnings, testing::Not(rough));
+  EXPECT_THAT(fit(data, calibrated_options("--transfer=eisenstein-hu")).warnings, rough);
   EXPECT_THAT(summary_text(result),
               testing::ContainsRegex("response of 0.8.\n  raw .*\n  calibrated"));
   EXPECT_THAT(json_text(result), HasSubstr("\"uncalibrated\""));
@@ -116,7 +118,6 @@ TEST(Calibration, KeepsTheRawEstimateAndIsSuggested) {
   options.model.degrees = {5, 5};
   const FitResult plain = fit(data, options);
   EXPECT_EQ(result.uncalibrated.value().estimate, plain.estimate);
-  EXPECT_THAT(summary_text(plain), HasSubstr("--calibrate"));
 }
 
 TEST(Calibration, AppliesToEachVariation) {

@@ -121,8 +121,9 @@ TEST(Ensemble, SimulatesTheMocksOfSimulate) {
 }
 
 TEST(Ensemble, SimulatesWithTheCovarianceOfAStack) {
-  const auto result = ensemble(gaussian_stack(),
-                               ensemble_options(kTheory + "--simulate=400 --degree=7 --samples=9"));
+  const auto result = ensemble(
+      gaussian_stack(),
+      ensemble_options(kTheory + "--transfer=eisenstein-hu --simulate=400 --degree=7 --samples=9"));
   EXPECT_FALSE(result.leave_one_out);
   double mean_chi2 = 0;
   for (const MockResult& mock : result.results) mean_chi2 += mock.chi2 / 400;
@@ -138,7 +139,7 @@ TEST(Ensemble, TwinMocksHaveTheirOwnSamples) {
 }
 
 TEST(Ensemble, SkipsBadMocksAndKeepsThemOutOfTheCovariance) {
-  const EnsembleOptions options = ensemble_options("--smearing=8 --truth=92.5 --samples=100");
+  const EnsembleOptions options = ensemble_options("--smearing=8 --truth=92.5 --samples=200");
   MockStack stack = gaussian_stack();
   const EnsembleResult clean = ensemble(some_mocks(stack, io::index_range(57)), options);
   stack.xi(57, 4) = 1e200;

@@ -1,4 +1,5 @@
 linpoint_test(model
+  grid_evidence_test.cpp
   posterior_test.cpp
   smearing_nodes_test.cpp
   templates_test.cpp)

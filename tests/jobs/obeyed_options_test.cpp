@@ -1,0 +1,57 @@
+// Options that must be obeyed, or else warned of.
+
+#include <gmock/gmock.h>
+
+#include "tests/jobs/gaussian_mocks.hpp"
+#include "tests/jobs/mock_survey.hpp"
+#include "tests/support/results.hpp"
+
+namespace linpoint::test {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+
+TEST(Averaging, TakesDataThatStartAtItsFirstRange) {
+  const Measurement whole = mock_measurement();
+  const FitOptions options =
+      with_words(quick_options(), "--range-starts=70,75 --range-ends=120,130");
+  const FitResult cut = fit(io::bins_of(whole, io::index_range(23, 7)), options);
+  EXPECT_EQ(cut.data.s.front(), 70);
+  EXPECT_EQ(cut.estimate, fit(whole, options).estimate);
+}
+
+TEST(Forecast, AppliesTheCorrectionOfAGivenNumberOfMocks) {
+  const auto variance = [](const Arguments& more) {
+    const Json found =
+        result_of(Arguments{"ensemble", "--simulate", "2", "--redshift", "0.57", "--bias", "2.1",
+                            "--density", "3e-4", "--volume", "6e9"} +
+                  more);
+    return std::pow(found.at("data").at("error").at(0).get<double>(), 2);
+  };
+  EXPECT_NEAR(
+      variance({"--mock-count", "100", "--covariance-correction", "percival"}) / variance({}),
+      99.0 / (100 - 15 - 2), 1e-12);
+}
+
+TEST(Forecast, DoesNotTakeABiasOfOneInSilence) {
+  const std::string words = "--simulate=2 --redshift=0.57 --smearing=8.3 ";
+  EXPECT_THAT(ensemble(gaussian_stack(), ensemble_options(words)).warnings,
+              Contains(HasSubstr("without --bias")));
+  EXPECT_THAT(ensemble(gaussian_stack(), ensemble_options(words + "--bias=2.1")).warnings,
+              testing::IsEmpty());
+}
+
+TEST(Distances, SayInWhichCosmologyTheSeparationsAre) {
+  for (const auto& [words, said] :
+       {std::pair{"", "assumed to be in the fiducial cosmology (boss"},
+        {"--data-cosmology=qpm", "stated to be in the qpm cosmology"}}) {
+    const FitResult result = fit(mock_measurement(), with_words(quick_options(), kTheory + words));
+    EXPECT_THAT(summary_text(result), HasSubstr(said));
+    EXPECT_THAT(Json::parse(json_text(result)).at("distances").at("separations").get<std::string>(),
+                HasSubstr(said));
+  }
+}
+
+}  // namespace
+}  // namespace linpoint::test

@@ -125,7 +125,7 @@ def folder(tmp_path_factory):
 
 
 def outcome(words, place):
-    """The exit code, the result without its record of the options, and the lines of warning."""
+    """The exit code, the result without its record of the options, and its warnings and notice."""
     place.mkdir()
     run = program(*words, cwd=place)
     assert not re.search("cannot open|not expected|cannot use '", run.stderr), run.stderr
@@ -133,8 +133,9 @@ def outcome(words, place):
     numbers = {
         k: v for k, v in result.items() if k not in ("settings", "inputs", "run", "warnings")
     }
+    notice = result.get("run", {}).get("notice")
     files = {path.name: path.read_bytes() for path in place.iterdir()}
-    return run.returncode, (numbers, files), set(run.stderr.splitlines())
+    return run.returncode, (numbers, files), {*run.stderr.splitlines(), notice}
 
 
 def with_option(words, option, is_flag):

@@ -111,6 +111,16 @@ def test_the_contours_hold_their_share_of_the_chain(fit, chain):
     )
 
 
+def test_the_contours_are_of_the_samples_with_a_feature(mocks):
+    smooth = [0.6 * (150 - mocks.s) / mocks.s**2, -60 / mocks.s**2]
+    result = linpoint.fit(mocks.s, smooth, 10 * mocks.cov, **OPTIONS)
+    assert result.feature_fraction < 0.8
+    ax, _ = panel_of(result, "contours")
+    outer, inner = (c.levels[0] for c in ax.collections if not c.filled)
+    assert inner > 1.5 * outer > 0
+    assert "not detected" in ax.get_legend().get_texts()[1].get_text()
+
+
 class TwoDistances(Distance):
     """A universe with r_d = 150 Mpc, whose D_M/r_d and D_H/r_d are parameters."""
 

@@ -166,10 +166,10 @@ def contours(ax: Axes, fit: Json) -> None:
         error = (distances[key]["hi68"] - distances[key]["lo68"]) / 2
         counts = _smoothed(counts, max(error / 8 / (edges[1] - edges[0]), 1e-3), axis)
     ranked = np.sort(counts, axis=None)[::-1]
-    held = np.cumsum(ranked) / max(distances["samples"], ranked.sum())
+    held = np.cumsum(ranked) / max(distances["samples"] * fit["feature_fraction"], ranked.sum())
     reach = []
     for share, opacity in ((0.95, 0.2), (0.68, 0.4)):
-        level = ranked[min(int(np.searchsorted(held, share)), len(ranked) - 1)]
+        level = ranked[min(int(np.searchsorted(held, min(share, 0.999 * held[-1]))), len(ranked) - 1)]
         ax.contourf(*centres, counts.T, [level, np.inf], colors=[BLUE], alpha=opacity)
         ax.contour(*centres, counts.T, [level], colors=[BLUE], linewidths=1)
         reach.append(np.nonzero(counts >= level))

@@ -11,9 +11,6 @@ namespace {
 
 /// Fewer mocks than the first say nothing of a variance, and more than the second add nothing.
 constexpr Bounds<std::size_t> kMocksWeighed{16, 200};
-/// A quadrupole has about five times the variance of its monopole. A block with less than this
-/// share of the variance of another is not a higher multipole of it.
-constexpr double kLowerMultipole = 0.4;
 
 double covariance_between(const Labelled& file, std::size_t i, std::size_t j) {
   if (file.kind == Labelled::Kind::matrix) return file.values(i, j);
@@ -87,6 +84,7 @@ std::optional<Bounds<std::size_t>> part_in_step(const Labelled& file, const Indi
   for (std::size_t first = 0; first < rows.size(); ++first) {
     std::size_t end = first;
     while (is_block(end)) end += bins;
+    if (end > first && (rows.size() - end) % bins == 0 && variance.back() < 1) end = rows.size();
     if (end > first) return Bounds<std::size_t>{rows[first] + 1, rows[end - 1] + 1};
   }
   return {};
@@ -165,13 +163,17 @@ void check_numbers(const Labelled& file, const Blocks& blocks, const Request& re
     const Axis axis = file.labels.axis.s.empty() ? request.listed : file.labels.axis.at(rows);
     inner.push_back(inner_median(axis.s, submatrix(file.values, rows, {0}).values()));
   }
+  std::size_t highest = 0;
+  std::size_t closest = 0;
   for (std::size_t block = 1; block < levels.size(); ++block) {
-    if (!inner.empty() && inner[0] < 0 && inner[block] > -inner[0] / 4) {
-      refuse_for(block, "the first is negative at small separations");
-    }
-    if (misfits[block] < 0.2 && misfits[0] > misfits[block] + 0.2) {
-      refuse_for(block, "the error column agrees with another than the first");
-    }
+    if (!inner.empty() && inner[block] > inner[highest]) highest = block;
+    if (misfits[block] < misfits[closest]) closest = block;
+  }
+  if (highest > 0 && inner[0] < 0 && inner[highest] > -inner[0] / 4) {
+    refuse_for(highest, "the first is negative at small separations");
+  }
+  if (misfits[closest] < 0.2 && misfits[0] > misfits[closest] + 0.2) {
+    refuse_for(closest, "the error column agrees with another than the first");
   }
   if (misfits[0] < 0.2 || std::isinf(levels[0])) return;
   const auto lowest = static_cast<std::size_t>(std::ranges::min_element(levels) - levels.begin());
@@ -291,13 +293,12 @@ Blocks runs_of(const Labelled& file, const Indices& rows, const BlockChoice& cho
              : "give each bin once, or tell the rows apart by a column named ell or mu");
 }
 
-Blocks equal_blocks(const Labelled& file, const Indices& rows, const Request& request,
-                    bool may_interleave) {
+Blocks equal_blocks(const Labelled& file, const Indices& rows, const Request& request) {
   const Labels& labels = file.labels;
   const bool listed = !request.listed.s.empty();
   const std::vector<double>& s = (listed ? request.listed : request.measured->axis).s;
   const bool known = labels.block_size > 0 && !request.rows;
-  const std::size_t stride = may_interleave && !known ? stride_of(file, rows) : 1;
+  const std::size_t stride = known ? 1 : stride_of(file, rows);
   const std::size_t bins = known ? labels.block_size : stride > 1 ? rows.size() / stride : s.size();
   const auto part = stride > 1 || known ? std::nullopt : part_in_step(file, rows, bins);
   const bool off_step = part && !request.rows && (part->lo - 1 - rows[0]) % bins != 0;
@@ -329,6 +330,18 @@ Indices choose_blocks(const Labelled& file, const Blocks& blocks, const Request&
     const std::size_t block = own != stated.end() ? own - stated.begin() : chosen.back() + 1;
     if (own == stated.end() && (block >= stated.size() || stated[block] != kUnstated)) {
       refuse_missing(file, ell);
+    }
+    const auto comes_between = [&](std::size_t other) {
+      return level(other) > 1.5 * level(chosen.back()) && level(other) < 0.75 * level(block);
+    };
+    if (own == stated.end() && stated.size() <= 3 &&
+        (level(block) < 0.75 * level(chosen.back()) ||
+         std::ranges::any_of(index_range(stated.size()), comes_between))) {
+      refuse(
+          "the variances of the unlabelled blocks of {} do not rise as those of multipoles 0, 2 "
+          "and "
+          "4 do; put them in that order, or label them",
+          file.labels.file);
     }
     if (own == stated.end() && level(block) < 1.05 * level(chosen.back())) {
       picked.warnings.push_back(

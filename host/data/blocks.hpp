@@ -13,6 +13,9 @@ namespace linpoint::io {
 
 /// The variance jumps by at least this where a block starts.
 inline constexpr double kVarianceJump = 3;
+/// A quadrupole has about five times the variance of its monopole. A block with less than this
+/// share of the variance of another is not a higher multipole of it.
+inline constexpr double kLowerMultipole = 0.4;
 
 struct Blocks {
   std::vector<Indices> rows;
@@ -34,8 +37,7 @@ Blocks runs_of(const Labelled& file, const Indices& rows, const BlockChoice& cho
 
 /// Cuts rows without separations into blocks of the listed bins, or else of the measurement's.
 /// Throws InputError.
-Blocks equal_blocks(const Labelled& file, const Indices& rows, const Request& request,
-                    bool may_interleave);
+Blocks equal_blocks(const Labelled& file, const Indices& rows, const Request& request);
 
 /// The block of each multipole, which is noted in `picked`. Throws InputError.
 Indices choose_blocks(const Labelled& file, const Blocks& blocks, const Request& request,

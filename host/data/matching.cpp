@@ -143,17 +143,20 @@ bool has_table_blocks(const Labelled& file, const Indices& rows, const Parts& so
   if (rows.size() % bins != 0) return true;
   if (sorted[0] == index_range(bins, sorted[0][0]) && (sorted[0][0] - rows[0]) % bins != 0)
     return true;
-  const Blocks blocks = equal_blocks(file, rows, request, true);
+  const Blocks blocks = equal_blocks(file, rows, request);
   const auto is_block = [&](const Indices& part) {
     return std::ranges::count(blocks.rows, part) > 0;
   };
   if (!std::ranges::all_of(sorted, is_block)) return false;
   const auto level = [&file](const Indices& block) { return median_of(variances(file, block)); };
   if (measured.table_ell.empty()) {
-    if (!(level(blocks.rows[0]) < 0.4 * level(sorted[0]))) return true;
+    const auto is_lower = [&](const Indices& block) {
+      return level(block) > 0 && level(block) < kLowerMultipole * level(sorted[0]);
+    };
+    if (std::ranges::none_of(blocks.rows, is_lower)) return true;
     refuse(
-        "{} has {} unlabelled blocks, and the first has smaller variances than the one in the "
-        "place of the measurement's; choose the monopole with {}",
+        "{} has {} unlabelled blocks, and the one in the place of the measurement's has larger "
+        "variances than a monopole would; choose the monopole with {}",
         file.labels.file, blocks.rows.size(), request.block.option);
   }
   const auto ell = [&](const Indices& block) { return measured.table_ell[block[0] - rows[0]]; };
@@ -199,7 +202,7 @@ void match_by_separation(Picked& rows, const Picked& measured) {
 }
 
 void follow_measurement(const Labelled& file, const Indices& rows, const Request& request,
-                        const std::function<std::vector<Indices>(bool)>& blocks, Picked& picked) {
+                        const std::function<std::vector<Indices>()>& blocks, Picked& picked) {
   const Picked& measured = *request.measured;
   const Labels& labels = file.labels;
   const std::size_t bins = measured.axis.s.size();
@@ -228,14 +231,17 @@ void follow_measurement(const Labelled& file, const Indices& rows, const Request
   std::array<Parts, 2> orders{table, table};
   auto& [as_in_file, ascending] = orders;
   for (Indices& part : ascending) std::ranges::sort(part);
-  const bool mirrored = whole_table && (in_order || rows.size() % bins != 0) &&
-                        has_table_blocks(file, rows, ascending, request);
+  const bool mirrored =
+      whole_table && (in_order || rows.size() % bins != 0
+                          ? has_table_blocks(file, rows, ascending, request)
+                          : usual_correlation(file, table[0], 1) >
+                                std::max(usual_correlation(file, rows, 1), 0.2) + 0.2);
   if (mirrored) {
     picked.description +=
         text("; the monopole in rows {} to {}", ascending[0].front() + 1, ascending[0].back() + 1);
   } else {
     const Indices sorted = ascending[0];
-    ascending = blocks(in_order);
+    ascending = blocks();
     for (std::size_t k = 0; k < measured.cells.size() && (in_order || !whole_table); ++k) {
       const auto rank = std::ranges::lower_bound(sorted, table[0][k % bins]) - sorted.begin();
       as_in_file[k / bins][k % bins] = ascending[k / bins][rank];

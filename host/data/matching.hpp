@@ -22,9 +22,9 @@ std::optional<Mixing> match_centres(const Axis& bins, const Axis& others);
 void match_by_separation(Picked& rows, const Picked& measured);
 
 /// Fills the cells of a file without separations, whose `rows` either repeat the measurement's
-/// table or are blocks of its bins. `blocks` gives the rows of each multipole in the second case,
-/// and is told whether they may take turns. Throws InputError likewise.
+/// table or are blocks of its bins. `blocks` gives the rows of each multipole in the second case.
+/// Throws InputError likewise.
 void follow_measurement(const Labelled& file, const Indices& rows, const Request& request,
-                        const std::function<std::vector<Indices>(bool)>& blocks, Picked& picked);
+                        const std::function<std::vector<Indices>()>& blocks, Picked& picked);
 
 }  // namespace linpoint::io

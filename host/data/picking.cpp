@@ -183,10 +183,9 @@ class Picker {
       refuse("{} names no separations; give them with --cov-separations FIRST:LAST:STEP",
              labels_.file);
     }
-    const auto blocks = [&](bool may_interleave) {
-      return chosen_blocks(lists, [&](const Indices& rows) {
-        return equal_blocks(file_, rows, request_, may_interleave);
-      });
+    const auto blocks = [&] {
+      return chosen_blocks(
+          lists, [&](const Indices& rows) { return equal_blocks(file_, rows, request_); });
     };
     if (listed.s.empty()) {
       picked_.by_position = true;
@@ -201,7 +200,7 @@ class Picker {
     }
     const Indices order = ascending_order(listed.s);
     picked_.axis = listed.at(order);
-    for (const Indices& rows : blocks(true)) extend(picked_.cells, picking(picked(rows, order)));
+    for (const Indices& rows : blocks()) extend(picked_.cells, picking(picked(rows, order)));
   }
 
   /// Checks the edges of a curve, and keeps what a covariance may be checked against.

@@ -1,2 +1,6 @@
 linpoint_sources(readers_test
-  conversion_test.cpp)
+  conversion_test.cpp
+  kinds_test.cpp
+  multipoles_test.cpp
+  random_layouts_test.cpp
+  survey.cpp)

@@ -8,12 +8,10 @@
 
 #include "formats/document.hpp"
 #include "support/algebra.hpp"
-#include "tests/readers/sample.hpp"
+#include "tests/data/survey.hpp"
 
 namespace linpoint::test {
 namespace {
-
-using Arrays = std::vector<NamedArray>;
 
 std::string little_endian(std::uint64_t value, std::size_t size) {
   std::string bytes;
@@ -86,11 +84,6 @@ std::string npz_file(const std::vector<std::pair<std::string, std::string>>& mem
 
 Matrix values_in(const std::string& bytes) {
   return io::only_table(io::read_document("array", {{"array", bytes}})).values;
-}
-
-NamedArray array_of(const std::string& name, const Matrix& matrix) {
-  return {
-      name, {matrix.rows(), matrix.columns()}, {matrix.values().begin(), matrix.values().end()}};
 }
 
 TEST(Npy, RoundTripsEveryTypeOrderAndByteOrder) {
@@ -172,20 +165,19 @@ TEST(InMemory, ArraysPassThroughTheChecksOfFiles) {
     options.in_memory["cov"] = Arrays{covariance};
     return select_bins(read_measurement(options), {{60, 120}, CovarianceCorrection::none}).data;
   };
-  const Measurement clean = with(array_of("", sample_multipole_covariance()));
+  const Measurement clean = with(named("", sample_multipole_covariance()));
   expect_sample(clean);
   EXPECT_TRUE(input_paths(options).empty());
 
-  const Measurement doubled = with(array_of("", scaled(sample_multipole_covariance(), 2)));
+  const Measurement doubled = with(named("", scaled(sample_multipole_covariance(), 2)));
   EXPECT_THAT(joined(doubled.warnings), HasSubstr("error column"));
   EXPECT_EQ(doubled.sources[0].sha256, clean.sources[0].sha256);
   EXPECT_NE(doubled.sources[1].sha256, clean.sources[1].sha256);
-  EXPECT_THAT(error_of([&] { with(array_of("", algebra::identity(15))); }),
-              HasSubstr("wrong size"));
+  EXPECT_THAT(error_of([&] { with(named("", algebra::identity(15))); }), HasSubstr("wrong size"));
   EXPECT_THAT(error_of([&] { with({"", {16, 16}, {1, 2}}); }), HasSubstr("but 2 values"));
 
   options.mocks = {std::exchange(options.cov, "")};
-  expect_sample(with(array_of("", algebra::transposed(sample_mocks()))));
+  expect_sample(with(named("", algebra::transposed(sample_mocks()))));
 }
 
 }  // namespace

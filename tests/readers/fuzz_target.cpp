@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
-#include <functional>
 
+#include "data/rows.hpp"
 #include "data/selection.hpp"
 #include "linpoint/error.hpp"
 #include "tests/readers/request.hpp"
@@ -19,7 +19,10 @@ bool all_finite(std::span<const double> values) {
 bool is_usable(const Measurement& data) {
   return all_finite(data.s) && all_finite(data.xi) && data.xi.size() == data.s.size() &&
          data.covariance.rows() == data.s.size() && data.edges.size() == data.s.size() &&
-         std::adjacent_find(data.s.begin(), data.s.end(), std::greater_equal()) == data.s.end();
+         std::ranges::all_of(io::index_range(data.s.size() - 1), [&data](std::size_t row) {
+           return std::pair(io::ell_at(data, row), data.s[row]) <
+                  std::pair(io::ell_at(data, row + 1), data.s[row + 1]);
+         });
 }
 
 bool is_usable(const MockStack& stack) {

@@ -38,6 +38,7 @@ Request request_of(const Input& input) {
       assign(*option, value);
     }
   }
+  read.multipoles = request.data.multipoles;
   if (read.cov.empty() && read.inverse_cov.empty() && read.mocks.empty() && !read.diagonal_errors) {
     read.cov = "cov.txt";
   }

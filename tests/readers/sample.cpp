@@ -186,12 +186,16 @@ std::string reversed_lines(const std::string& text) {
 std::string plain_xi() { return bin_lines("{s} {xi}"); }
 std::string plain_cov() { return matrix_lines(sample().covariance); }
 
-Selection selected(const Input& input) {
+void save_seed(const Input& input) {
   if (const char* folder = std::getenv("LINPOINT_FUZZ_SEEDS")) {
     const std::string bytes = packed(input);
     std::ofstream(fmt::format("{}/{:x}", folder, std::hash<std::string>()(bytes)), std::ios::binary)
         << bytes;
   }
+}
+
+Selection selected(const Input& input) {
+  save_seed(input);
   const Request request = request_of(input);
   return select_bins(read_measurement(request.read), request.data);
 }

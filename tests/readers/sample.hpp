@@ -48,7 +48,10 @@ std::string reversed_lines(const std::string& text);
 std::string plain_xi();
 std::string plain_cov();
 
-/// Reads and selects. Where $LINPOINT_FUZZ_SEEDS names a folder, the input is also saved there.
+/// Where $LINPOINT_FUZZ_SEEDS names a folder, saves the input there for the fuzzer to start from.
+void save_seed(const Input& input);
+
+/// Reads and selects, and saves the input as a seed.
 Selection selected(const Input& input);
 
 /// Expects the sample's bins, with no warning. The default tolerance, relative to each value, is

@@ -1,0 +1,197 @@
+// The quadrupole and the hexadecapole, in the layouts that the random ones do not reach.
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "data/rows.hpp"
+#include "support/algebra.hpp"
+#include "tests/data/survey.hpp"
+
+namespace linpoint::test {
+namespace {
+
+using testing::ElementsAre;
+
+const std::vector<int> kAll{0, 2, 4};
+const Rows kBinRows = rows_in_order({0});
+const Rows kRows = rows_in_order(kAll);
+const std::string kFlags = "--cov cov --multipoles 0,2,4 ";
+
+MemoryInputs with_joint_covariance(MemoryInputs::mapped_type xi) {
+  return {{"xi", std::move(xi)}, {"cov", Arrays{named("", covariance_of(kRows))}}};
+}
+
+std::string one_pole(int ell) { return row_lines("{s} {xi} {err}", rows_in_order({ell})); }
+
+/// ξ(s, μ) as the means over `count` bins of μ from `start` to 1.
+std::string mu_lines(int count, double start) {
+  const auto integral = [](const Row& row, double mu) {
+    const double square = mu * mu;
+    return mu * (xi_at(row) + xi_at(Row{row.s, 2}) * (square - 1) / 2 +
+                 xi_at(Row{row.s, 4}) * (7 * square * square - 10 * square + 3) / 8);
+  };
+  std::string text = "s mu xi\n";
+  const double width = (1 - start) / count;
+  for (const Row& row : kBinRows) {
+    for (int k = 0; k < count; ++k) {
+      const double lo = start + k * width;
+      text += fmt::format("{} {} {}\n", row.s, lo + width / 2,
+                          (integral(row, lo + width) - integral(row, lo)) / width);
+    }
+  }
+  return text;
+}
+
+TEST(Multipoles, AreReadInEveryLayout) {
+  const NamedArray s = named("s", survey_bins());
+  NamedArray by_bin = named("xi", xi_at(rows_in_order(kAll, true)));
+  by_bin.shape = {20, 3};
+  const std::vector<std::pair<MemoryInputs::mapped_type, std::string>> layouts{
+      {row_lines("{s} {xi0} {err} {xi2} 1 {xi4} 1", kBinRows), ""},
+      {row_lines("{s} {xi4} {xi0} {xi2}", kBinRows), "--xi-column 3,4,2"},
+      {"# smid corr0(s) corr2(s) corr4(s)\n" + row_lines("{s} {xi0} {xi2} {xi4}", kBinRows), ""},
+      {"s xi0_pre xi2_pre xi0_post xi2_post xi4_post\n" +
+           row_lines("{s} 1 1 {xi0} {xi2} {xi4}", kBinRows),
+       "--xi-column xi0_post"},
+      {"statistic s xi\n" + row_lines("xi{ell} {s} {xi}", kRows), ""},
+      {mu_lines(4, 0), ""},
+      {mu_lines(40, -1), ""},
+      {Arrays{s, named("xi", xi_at(kRows))}, ""},
+      {Arrays{s, by_bin}, ""},
+      {pole_groups("", {4, 0, 2}), ""},
+  };
+  for (std::size_t k = 0; k < layouts.size(); ++k) {
+    SCOPED_TRACE(k);
+    const auto& [xi, flags] = layouts[k];
+    EXPECT_EQ(
+        error_of([&] { expect_survey(fitted(with_joint_covariance(xi), kFlags + flags), kAll); }),
+        "");
+  }
+}
+
+TEST(Multipoles, ComeFromAFileEachInTheOrderOfTheirHeaders) {
+  MemoryInputs files = with_joint_covariance("# the quadrupole\n" + one_pole(2));
+  files["other"] = "# the monopole\n" + one_pole(0);
+  const Measurement data = fitted(files, "--cov cov --multipoles 0,2 more_xi other");
+  expect_survey(data, {0, 2});
+  EXPECT_EQ(data.sources[0].path, "other");
+  EXPECT_THAT(data.sources[1].description,
+              HasSubstr("l = 2: s from column 1, xi from column 2, errors"));
+  EXPECT_DOUBLE_EQ(data.error[12], std::sqrt(data.covariance(12, 12)));
+  EXPECT_THAT(error_of([&] { fitted(files, "--cov cov more_xi other"); }),
+              HasSubstr("--multipoles 0,2"));
+  EXPECT_THAT(joined(fitted(files, "--diagonal-errors").warnings),
+              HasSubstr("speaks of multipole 2"));
+
+  files["xi"] = one_pole(0);
+  files["other"] = replaced(one_pole(2), "\n77.5 -0.", "\n77.5 -999 1 # ");
+  EXPECT_THAT(error_of([&] { fitted(files, "--cov cov --multipoles 0,2 more_xi other"); }),
+              HasSubstr("other, line 10: xi is -999 at s = 77.5 (l = 2)"));
+}
+
+TEST(Multipoles, ThatAreMissingAreRefused) {
+  const auto refusal = [](const MemoryInputs& files, const std::string& multipoles) {
+    return error_of([&] { fitted(files, "--cov cov --multipoles " + multipoles); });
+  };
+  EXPECT_THAT(refusal(with_joint_covariance(one_pole(0)), "0,2"),
+              HasSubstr("xi has no column or rows of multipole 2"));
+  EXPECT_THAT(refusal(with_joint_covariance(mu_lines(2, 0)), "0,2,4"),
+              HasSubstr("too few for multipole 4"));
+  EXPECT_THAT(refusal(with_joint_covariance(one_pole(0)), "0,4"), HasSubstr("give 0,2 or 0,2,4"));
+  MemoryInputs files = with_joint_covariance(row_lines("{s} {xi}", kRows));
+  files["cov"] = matrix_lines(covariance_of(kBinRows));
+  EXPECT_THAT(refusal(files, "0,2"), HasSubstr("cov has no block of multipole 2"));
+  files["cov"] = "ell s_i s_j C\n" + pair_lines("2 {si} {sj} {c}", rows_in_order({2})) +
+                 pair_lines("0 {si} {sj} {c}", kBinRows);
+  expect_survey(fitted(files, "--cov cov"));
+  EXPECT_THAT(refusal(files, "0,2"), HasSubstr("also between multipoles"));
+}
+
+TEST(Multipoles, ShareTheirCutsAndHartlapCountsAllRows) {
+  const Request request = request_with(with_joint_covariance(row_lines("{s} {xi}", kRows)),
+                                       kFlags + "--mock-count 100");
+  Measurement whole = read_measurement(request.read);
+  DataOptions options;
+  options.multipoles = {0, 2};
+  options.drop_bad_bins = true;
+  whole.xi[29] = NAN;
+  const Measurement data = select_bins(whole, options).data;
+  EXPECT_EQ(std::ranges::count(data.s, 77.5), 0);
+  ASSERT_EQ(data.s.size(), 22);
+  EXPECT_DOUBLE_EQ(data.covariance(0, 11), whole.covariance(6, 26) * 99 / 76);
+  EXPECT_TRUE(select_bins(whole, {}).data.ell.empty());
+  EXPECT_EQ(select_all_rows(whole, options).data.s.size(), 38);
+  EXPECT_EQ(covered_range(whole, {50, 150}), (Interval{50, 132.5}));
+  options.multipoles = kAll;
+  EXPECT_THAT(error_of([&] { select_bins(data, options); }), HasSubstr("no multipole 4"));
+}
+
+TEST(Multipoles, AreEachConvertedLikeAMonopole) {
+  const std::string flags = "--cov cov --rebin 3 --input-quantity s2xi --input-unit Mpc --h 0.7 ";
+  const MemoryInputs files = with_joint_covariance(row_lines("{s} {xi}", kRows));
+  const Measurement both = read_measurement(request_with(files, flags + "--multipoles 0,2").read);
+  const Measurement alone =
+      read_measurement(request_with(files, flags + "--block 2 --cov-block 2").read);
+  const Measurement quadrupole = io::bins_of(both, io::rows_of(both, 2));
+  ASSERT_EQ(alone.s.size(), 6);
+  EXPECT_EQ(quadrupole.s, alone.s);
+  EXPECT_EQ(quadrupole.edges, alone.edges);
+  EXPECT_EQ(quadrupole.xi, alone.xi);
+  EXPECT_EQ(quadrupole.covariance, alone.covariance);
+}
+
+TEST(Multipoles, OfMocksComeFromOneStackOrAStackEach) {
+  const Rows rows = rows_in_order({0, 2});
+  const Matrix mocks = mocks_of(rows, 50);
+  const auto pole = [&](std::size_t k) {
+    return io::submatrix(mocks, io::index_range(20, 20 * k), io::index_range(50));
+  };
+  const NamedArray s = named("s", survey_bins());
+  NamedArray cube = named("xi", algebra::transposed(mocks));
+  cube.shape = {50, 2, 20};
+  const MemoryInputs files{{"xi", row_lines("{s} {xi}", rows)},
+                           {"cube", Arrays{s, named("ells", std::vector<double>{0, 2}), cube}},
+                           {"arrays", Arrays{s, named("xi2", pole(1)), named("xi0", pole(0))}},
+                           {"stacked", stack_lines(rows, mocks)},
+                           {"zero", stack_lines(kBinRows, pole(0))},
+                           {"two", stack_lines(kBinRows, pole(1))}};
+  const ReadOptions options = request_with(files, "--multipoles 0,2").read;
+  for (const std::vector<std::string>& paths :
+       {std::vector<std::string>{"cube"}, {"arrays"}, {"stacked"}, {"zero", "two"}}) {
+    SCOPED_TRACE(paths[0]);
+    EXPECT_EQ(read_mocks(paths, options).xi, algebra::transposed(mocks));
+    expect_survey(
+        fitted(files, fmt::format("--multipoles 0,2 --mocks {}", fmt::join(paths, " --mocks "))),
+        {0, 2});
+  }
+  EXPECT_EQ(read_mocks({"stacked", "cube"}, options).xi.rows(), 100);
+  EXPECT_THAT(error_of([&] { read_mocks({"zero", "zero"}, options); }), HasSubstr("too like it"));
+}
+
+TEST(Multipoles, OfRealSurveysAreRead) {
+  NEEDS_REFERENCE_DATA();
+  const std::string ross = "data/boss_dr12_combined/Ross_2016_COMBINEDDR12_zbin3_";
+  ReadOptions boss;
+  boss.multipoles = {0, 2};
+  ReadOptions eboss = boss;
+  boss.xi = shared_path(ross + "correlation_function_monopole_post_recon_bincent0.dat");
+  boss.more_xi = {shared_path(ross + "correlation_function_quadrupole_post_recon_bincent0.dat")};
+  boss.cov = shared_path(ross + "covariance_monoquad_post_recon_bincent0.dat");
+  eboss.xi = shared_path("data/eboss_dr16_lrg/CorrelationFunction_data_COMB_prerecon.ecsv");
+  eboss.cov = shared_path("data/eboss_dr16_lrg/ezmock_LRGpCMASS_NGCSGC_covariance.ecsv");
+  const Measurement pair = read_measurement(boss);
+  ASSERT_EQ(pair.s.size(), 72);
+  // The files' errors are the roots of the diagonal, which is printed with six digits.
+  for (std::size_t row = 0; row < 72; ++row) {
+    EXPECT_NEAR(std::sqrt(pair.covariance(row, row)) / pair.error[row], 1, 1e-5);
+  }
+  for (const Measurement& whole : {pair, read_measurement(eboss)}) {
+    const Measurement data = select_bins(whole, {{50, 150}, {}, false, {0, 2}}).data;
+    EXPECT_EQ(data.s.size(), 40);
+    EXPECT_THAT(data.warnings, ElementsAre());
+  }
+}
+
+}  // namespace
+}  // namespace linpoint::test

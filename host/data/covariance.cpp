@@ -11,6 +11,7 @@
 #include "data/rows.hpp"
 #include "formats/fields.hpp"
 #include "readers/curve.hpp"
+#include "readers/files.hpp"
 #include "readers/matrix_file.hpp"
 #include "support/limits.hpp"
 #include "support/refuse.hpp"

@@ -11,6 +11,7 @@
 #include "data/reading_options.hpp"
 #include "data/rows.hpp"
 #include "readers/curve.hpp"
+#include "readers/files.hpp"
 #include "readers/matrix_file.hpp"
 #include "support/algebra.hpp"
 #include "support/limits.hpp"

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "data/matching.hpp"
+#include "readers/files.hpp"
 #include "support/limits.hpp"
 #include "support/refuse.hpp"
 #include "support/sha256.hpp"

@@ -1,6 +1,5 @@
 linpoint_sources(linpoint_formats
   archive.cpp
-  axis.cpp
   bins.cpp
   bytes.cpp
   document.cpp
@@ -10,8 +9,7 @@ linpoint_sources(linpoint_formats
   npy.cpp
   table.cpp
   text_table.cpp
-  uneven_rows.cpp
-  vocabulary.cpp)
+  uneven_rows.cpp)
 
 find_package(ZLIB QUIET)
 if(ZLIB_FOUND)

@@ -30,6 +30,14 @@ Indices ascending_order(std::span<const double> values) {
   return order;
 }
 
+bool counts_up(std::span<const double> values) {
+  if (values.size() < 3 || (values[0] != 0 && values[0] != 1)) return false;
+  for (std::size_t k = 1; k < values.size(); ++k) {
+    if (values[k] != values[k - 1] + 1) return false;
+  }
+  return true;
+}
+
 double median_of(std::vector<double> values) {
   std::erase_if(values, [](double value) { return std::isnan(value); });
   if (values.empty()) return std::nan("");

@@ -19,6 +19,8 @@ Indices index_range(std::size_t count, std::size_t first = 0);
 Indices repeated_range(std::size_t count, std::size_t times);
 /// The indices that sort `values`, which hold no NaN. Equal values keep their order.
 Indices ascending_order(std::span<const double> values);
+/// Consecutive whole numbers from 0 or 1.
+bool counts_up(std::span<const double> values);
 /// The upper one for an even count; NaN for none.
 double median_of(std::vector<double> values);
 /// The median of the absolute values.

@@ -6,7 +6,6 @@
 #include "formats/bytes.hpp"
 #include "formats/hdf5.hpp"
 #include "formats/npy.hpp"
-#include "formats/text_table.hpp"
 #include "formats/uneven_rows.hpp"
 #include "support/refuse.hpp"
 #include "support/sha256.hpp"
@@ -14,7 +13,7 @@
 namespace linpoint::io {
 namespace {
 
-Document document_of_bytes(std::string bytes, const std::string& file) {
+Document document_of_bytes(std::string bytes, const std::string& file, const TextRules& rules) {
   Document document{file, {}, {}, sha256(bytes)};
   if (bytes.starts_with("\x1F\x8B")) bytes = gunzip(bytes, file);
   if (bytes.starts_with(kNpyMagic)) {
@@ -31,8 +30,8 @@ Document document_of_bytes(std::string bytes, const std::string& file) {
     const std::string content = decode_text(std::move(bytes), file);
     require_line_sizes(content, file);
     const auto parts = split_at_matrix(content);
-    document.table = parse_text_table(parts ? parts->first : content, file);
-    if (parts) document.matrix = parse_text_table(parts->second, file);
+    document.table = parse_text_table(parts ? parts->first : content, file, rules);
+    if (parts) document.matrix = parse_text_table(parts->second, file, rules);
   }
   return document;
 }
@@ -55,12 +54,13 @@ Document document_of_arrays(const std::vector<Array>& arrays, const std::string&
 
 }  // namespace
 
-Document read_document(const std::string& path, const MemoryInputs& memory) {
+Document parse_document(const std::string& path, const MemoryInputs& memory,
+                        const TextRules& rules) {
   const auto held = memory.find(path);
-  if (held == memory.end()) return document_of_bytes(read_bytes(path), display_name(path));
+  if (held == memory.end()) return document_of_bytes(read_bytes(path), display_name(path), rules);
   if (const auto* bytes = std::get_if<std::string>(&held->second)) {
     require_file_size(bytes->size(), path);
-    return document_of_bytes(*bytes, path);
+    return document_of_bytes(*bytes, path, rules);
   }
   return document_of_arrays(std::get<std::vector<Array>>(held->second), path);
 }

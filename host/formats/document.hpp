@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "formats/table.hpp"
+#include "formats/text_table.hpp"
 #include "linpoint/measurement.hpp"
 
 namespace linpoint::io {
@@ -24,7 +24,8 @@ struct Document {
 };
 
 /// All throw InputError.
-Document read_document(const std::string& path, const MemoryInputs& memory = {});
+Document parse_document(const std::string& path, const MemoryInputs& memory,
+                        const TextRules& rules);
 Table table_of(const Array& array, const std::string& file);
 /// The text table, or the only array.
 Table only_table(Document document);

@@ -4,7 +4,6 @@
 #include <array>
 
 #include "formats/fields.hpp"
-#include "formats/vocabulary.hpp"
 #include "support/refuse.hpp"
 
 namespace linpoint::io {
@@ -101,22 +100,21 @@ Names names_by_line(const Names& lines) {
 }
 
 /// How many names mean something; -1 for a sentence that happens to have that many words.
-int known_names(const Names& names) {
+int known_names(const Names& names, bool (*is_known)(std::string_view)) {
   constexpr std::array<std::string_view, 11> kProse{
       "of", "vs", "versus", "the", "for", "and", "from", "with", "in", "=", "against"};
   int count = 0;
   for (std::size_t k = 0; k < std::min(names.size(), kNamesWeighed); ++k) {
-    const std::string key = names[k] == "=" ? names[k] : name_key(names[k]);
+    std::string key = in_lower_case(names[k].substr(0, names[k].find_first_of("([")));
+    std::erase_if(
+        key, [](char c) { return std::string_view(" .,:;_-").find(c) != std::string_view::npos; });
     if (std::find(kProse.begin(), kProse.end(), key) != kProse.end()) return -1;
-    const bool known = meaning_of(names[k]).role != Role::unknown ||
-                       meaning_of(side_free_key(names[k])).role != Role::unknown;
-    count += known ? 1 : 0;
+    count += is_known(names[k]) ? 1 : 0;
   }
   return count;
 }
 
-}  // namespace
-
+/// The ways in which a line may be a list of names, the likeliest first.
 std::vector<Names> name_lists(const std::string& line) {
   const std::string_view body = after_introduction(line);
   std::vector<Names> lists;
@@ -134,14 +132,16 @@ std::vector<Names> name_lists(const std::string& line) {
   return lists;
 }
 
-Names column_names(const Names& lines, std::size_t columns) {
+}  // namespace
+
+Names column_names(const Names& lines, std::size_t columns, bool (*is_known)(std::string_view)) {
   Names best;
   int best_count = -1;
   const auto weigh = [&](Names names, int least) {
     // The header also names columns that were dropped from either end for being empty.
     while (names.size() > columns && names.front().empty()) names.erase(names.begin());
     if (names.size() != columns) return;
-    const int count = known_names(names);
+    const int count = known_names(names, is_known);
     if (count < least || count <= best_count) return;
     best = std::move(names);
     best_count = count;

@@ -1,6 +1,5 @@
 #include "formats/table.hpp"
 
-#include "formats/document.hpp"
 #include "support/refuse.hpp"
 
 namespace linpoint {
@@ -25,16 +24,6 @@ std::string Table::cell(std::size_t row, std::size_t index) const {
   const auto found = words.find(index);
   if (found == words.end()) return io::text("{:g}", values(row, index));
   return found->second[static_cast<std::size_t>(values(row, index))];
-}
-
-Table read_table(const std::string& path, const MemoryInputs& memory) {
-  Table table = io::only_table(io::read_document(path, memory));
-  if (!table.words.empty()) {
-    const std::size_t column = table.words.begin()->first;
-    io::refuse("{}: '{}' in {} is not a number; give a table of numbers", table.place(0),
-               table.cell(0, column), table.column_title(column));
-  }
-  return table;
 }
 
 }  // namespace linpoint

@@ -31,8 +31,4 @@ struct Table {
   std::string cell(std::size_t row, std::size_t index) const;
 };
 
-/// Reads a table of numbers in any encoding, dialect or array format of docs/formats.md. "-" is
-/// standard input. Values may be NaN or infinite; words are refused. Throws InputError.
-Table read_table(const std::string& path, const MemoryInputs& memory = {});
-
 }  // namespace linpoint

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <unordered_map>
 
-#include "formats/axis.hpp"
+#include "formats/bins.hpp"
 #include "formats/fields.hpp"
 #include "formats/header.hpp"
 #include "formats/line_cursor.hpp"
@@ -257,19 +257,26 @@ Table read_rows(const LineCursor& cursor, const std::string& file, std::string_v
 }
 
 /// R leaves the column of row numbers out of the header.
-std::vector<std::string> names_of(const Table& table, const std::vector<std::string>& comments) {
-  std::vector<std::string> names = column_names(comments, table.columns());
+std::vector<std::string> names_of(const Table& table, const std::vector<std::string>& comments,
+                                  const TextRules& rules) {
+  std::vector<std::string> names = column_names(comments, table.columns(), rules.is_known_name);
   if (!names.empty() || comments.empty() || !comments.back().starts_with('"') ||
       !counts_up(table.column(0))) {
     return names;
   }
-  names = column_names({comments.back()}, table.columns() - 1);
+  names = column_names({comments.back()}, table.columns() - 1, rules.is_known_name);
   if (!names.empty()) names.emplace(names.begin());
   return names;
 }
 
-Table read_data(LineCursor cursor, const std::string& file, std::string_view header) {
-  if (std::optional<Table> table = uneven_table(cursor, file)) return std::move(*table);
+Table read_data(LineCursor cursor, const std::string& file, std::string_view header,
+                const TextRules& rules) {
+  std::optional<Table> uneven = rules.special_table(cursor);
+  if (!uneven) uneven = triangle_table(cursor);
+  if (uneven) {
+    uneven->file = file;
+    return std::move(*uneven);
+  }
   const std::size_t line = cursor.number();
   const std::optional<std::size_t> size = stated_size(cursor);
   if (!size) return read_rows(cursor, file, header);
@@ -296,7 +303,7 @@ void require_line_sizes(std::string_view content, const std::string& file) {
   }
 }
 
-Table parse_text_table(std::string_view content, const std::string& file) {
+Table parse_text_table(std::string_view content, const std::string& file, const TextRules& rules) {
   LineCursor cursor(content);
   std::vector<std::string> comments;
   std::optional<LineCursor> above;
@@ -304,8 +311,8 @@ Table parse_text_table(std::string_view content, const std::string& file) {
     if (const auto comment = cursor.comment()) {
       comments.emplace_back(*comment);
     } else if (starts_data(cursor)) {
-      Table table = read_data(cursor, file, above ? trim(above->line()) : "");
-      if (table.names.empty()) table.names = names_of(table, comments);
+      Table table = read_data(cursor, file, above ? trim(above->line()) : "", rules);
+      if (table.names.empty()) table.names = names_of(table, comments, rules);
       if (above) refuse_lost_row(*above, table);
       table.comments = std::move(comments);
       return table;

@@ -4,15 +4,10 @@
 #include <cmath>
 #include <vector>
 
-#include "formats/axis.hpp"
 #include "support/limits.hpp"
 
 namespace linpoint::io {
-namespace {
 
-using Numbers = std::vector<double>;
-
-/// Empty if the line has a word.
 Numbers numbers_on(const LineCursor& cursor) {
   Fields fields = split_fields(cursor.cells(), separator_of(cursor.cells()));
   while (!fields.empty() && fields.back().empty()) fields.pop_back();
@@ -25,7 +20,6 @@ Numbers numbers_on(const LineCursor& cursor) {
   return numbers;
 }
 
-/// Empty unless every row is `step` longer than the one before.
 std::vector<Numbers> rows_growing_by(int step, LineCursor cursor, Indices& lines) {
   std::vector<Numbers> rows;
   std::size_t count = 0;
@@ -42,7 +36,10 @@ std::vector<Numbers> rows_growing_by(int step, LineCursor cursor, Indices& lines
   return rows;
 }
 
-std::optional<Table> triangle_table(const LineCursor& cursor, bool lower) {
+std::optional<Table> triangle_table(const LineCursor& cursor) {
+  LineCursor second = cursor;
+  if (!second.next_row()) return {};
+  const bool lower = numbers_on(cursor).size() < numbers_on(second).size();
   Table table;
   const std::vector<Numbers> rows = rows_growing_by(lower ? 1 : -1, cursor, table.lines);
   if (rows.size() < kMinFitBins || (lower ? rows.front() : rows.back()).size() != 1) return {};
@@ -56,31 +53,6 @@ std::optional<Table> triangle_table(const LineCursor& cursor, bool lower) {
   return table;
 }
 
-bool looks_like_mu(const Numbers& values) {
-  return values.size() > 1 && values.front() >= -1 && values.back() <= 1 &&
-         std::is_sorted(values.begin(), values.end()) && values.front() < values.back();
-}
-
-/// The cursor is at the first row of ξ.
-std::optional<Table> grid_table(const LineCursor& cursor, const Numbers& s, const Numbers& mu) {
-  Indices lines;
-  const std::vector<Numbers> rows = rows_growing_by(0, cursor, lines);
-  if (rows.size() != s.size() || rows[0].size() != mu.size()) return {};
-  Table table;
-  table.names = {"s", "mu", "xi"};
-  table.values = Matrix(s.size() * mu.size(), 3);
-  for (std::size_t row = 0; row < table.rows(); ++row) {
-    const std::size_t bin = row / mu.size();
-    table.values(row, 0) = s[bin];
-    table.values(row, 1) = mu[row % mu.size()];
-    table.values(row, 2) = rows[bin][row % mu.size()];
-    table.lines.push_back(lines[bin]);
-  }
-  return table;
-}
-
-}  // namespace
-
 std::optional<std::size_t> stated_size(LineCursor cursor) {
   if (cursor.cells().find_first_not_of("0123456789 \t") != std::string_view::npos) return {};
   const Numbers sizes = numbers_on(cursor);
@@ -90,22 +62,6 @@ std::optional<std::size_t> stated_size(LineCursor cursor) {
     return {};
   }
   return static_cast<std::size_t>(sizes[0]);
-}
-
-std::optional<Table> uneven_table(LineCursor cursor, const std::string& file) {
-  const LineCursor start = cursor;
-  const Numbers first = numbers_on(cursor);
-  if (!cursor.next_row()) return {};
-  const Numbers second = numbers_on(cursor);
-  std::optional<Table> table;
-  if (looks_like_mu(second) && looks_like_separations(first) && cursor.next_row()) {
-    table = grid_table(cursor, first, second);
-  }
-  if (!table && first.size() != second.size()) {
-    table = triangle_table(start, first.size() < second.size());
-  }
-  if (table) table->file = file;
-  return table;
 }
 
 std::optional<std::pair<std::string, std::string>> split_at_matrix(std::string_view content) {

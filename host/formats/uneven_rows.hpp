@@ -7,17 +7,25 @@
 #include <string>
 #include <utility>
 
+#include "formats/bins.hpp"
 #include "formats/line_cursor.hpp"
 #include "formats/table.hpp"
 
 namespace linpoint::io {
 
+using Numbers = std::vector<double>;
+
+/// The numbers of a line; none if it has a word.
+Numbers numbers_on(const LineCursor& cursor);
+
+/// All the rows, and their lines; none unless every row is `step` longer than the one before.
+std::vector<Numbers> rows_growing_by(int step, LineCursor cursor, Indices& lines);
+
 /// The number of rows, if the line holds only that, or that and the number of columns.
 std::optional<std::size_t> stated_size(LineCursor cursor);
 
-/// One triangle of a symmetric matrix, made whole; or a line of s, a line of μ and a row of
-/// ξ(s, μ) for each s, as the columns s, mu and xi. Nothing for any other text.
-std::optional<Table> uneven_table(LineCursor cursor, const std::string& file);
+/// One triangle of a symmetric matrix, made whole. Nothing for any other text.
+std::optional<Table> triangle_table(const LineCursor& cursor);
 
 /// The text of a table and that of the matrix below it, if the content is those two. Lines keep
 /// their numbers.

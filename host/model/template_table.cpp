@@ -5,7 +5,7 @@
 #include <functional>
 #include <numbers>
 
-#include "formats/table.hpp"
+#include "readers/files.hpp"
 #include "support/algebra.hpp"
 #include "support/refuse.hpp"
 #include "theory/spline.hpp"

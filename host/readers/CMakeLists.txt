@@ -1,7 +1,9 @@
 linpoint_sources(linpoint_readers
   array_tables.cpp
+  axis.cpp
   columns.cpp
   curve.cpp
+  files.cpp
   labels.cpp
   long_form.cpp
   long_keys.cpp
@@ -10,4 +12,5 @@ linpoint_sources(linpoint_readers
   problem_files.cpp
   stack.cpp
   stack_table.cpp
-  title.cpp)
+  title.cpp
+  vocabulary.cpp)

@@ -7,9 +7,9 @@
 #include <string_view>
 #include <vector>
 
-#include "formats/axis.hpp"
 #include "formats/table.hpp"
-#include "formats/vocabulary.hpp"
+#include "readers/axis.hpp"
+#include "readers/vocabulary.hpp"
 
 namespace linpoint::io {
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "formats/document.hpp"
 #include "linpoint/evidence.hpp"
 #include "readers/columns.hpp"
+#include "readers/files.hpp"
 #include "support/algebra.hpp"
 #include "support/option.hpp"
 #include "support/refuse.hpp"

@@ -4,7 +4,7 @@
 #include <initializer_list>
 #include <string_view>
 
-#include "formats/vocabulary.hpp"
+#include "readers/vocabulary.hpp"
 #include "support/refuse.hpp"
 
 namespace linpoint {
@@ -76,7 +76,8 @@ Table table_of_spectra(const io::Document& document) {
 
 /// NumPy writes the pair (k, P) as two long rows.
 void turn_rows_into_columns(Table& table) {
-  if (table.rows() != 2 || table.columns() <= 2 || !table.names.empty() || !table.words.empty()) return;
+  if (table.rows() != 2 || table.columns() <= 2 || !table.names.empty() || !table.words.empty())
+    return;
   Matrix values(table.columns(), 2);
   for (std::size_t i = 0; i < values.rows(); ++i) {
     for (std::size_t j = 0; j < 2; ++j) values(i, j) = table.values(j, i);

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "linpoint/error.hpp"
+#include "readers/files.hpp"
 #include "theory/power_columns.hpp"
 
 namespace linpoint {

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <thread>
 
-#include "formats/table.hpp"
+#include "readers/files.hpp"
 #include "tests/support/results.hpp"
 
 namespace linpoint::test {

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <filesystem>
 
-#include "formats/table.hpp"
+#include "readers/files.hpp"
 #include "tests/support/results.hpp"
 
 namespace linpoint::test {

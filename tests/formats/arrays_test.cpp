@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <random>
 
-#include "formats/document.hpp"
+#include "readers/files.hpp"
 #include "support/algebra.hpp"
 #include "tests/data/survey.hpp"
 

@@ -7,8 +7,8 @@
 #include <locale>
 #include <random>
 
-#include "formats/document.hpp"
 #include "formats/fields.hpp"
+#include "readers/files.hpp"
 #include "support/sha256.hpp"
 #include "tests/readers/sample.hpp"
 

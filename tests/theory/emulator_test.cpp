@@ -1,7 +1,7 @@
 #include <cmath>
 
-#include "formats/table.hpp"
 #include "linpoint/theory.hpp"
+#include "readers/files.hpp"
 #include "support/algebra.hpp"
 #include "tests/support/files.hpp"
 #include "theory/lcdm_shapes.hpp"

@@ -1,4 +1,4 @@
-#include "formats/axis.hpp"
+#include "readers/axis.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -14,14 +14,6 @@ Axis axis_between(std::span<const double> lower, std::span<const double> upper) 
     axis.s.push_back(middle_of(axis.edges.back()));
   }
   return axis;
-}
-
-bool counts_up(std::span<const double> values) {
-  if (values.size() < 3 || (values[0] != 0 && values[0] != 1)) return false;
-  for (std::size_t k = 1; k < values.size(); ++k) {
-    if (values[k] != values[k - 1] + 1) return false;
-  }
-  return true;
 }
 
 bool looks_like_separations(std::span<const double> values) {

@@ -27,8 +27,6 @@ inline double middle_of(Interval edges) { return edges.lo / 2 + edges.hi / 2; }
 /// Bins between these edges, with their middles as separations.
 Axis axis_between(std::span<const double> lower, std::span<const double> upper);
 
-/// Consecutive whole numbers from 0 or 1.
-bool counts_up(std::span<const double> values);
 /// Lengths that rise or fall steadily, though they may start again.
 bool looks_like_separations(std::span<const double> values);
 /// The separations that a header gives in place of names; empty if it gives none.

@@ -1,4 +1,4 @@
-#include "formats/vocabulary.hpp"
+#include "readers/vocabulary.hpp"
 
 #include <algorithm>
 #include <array>

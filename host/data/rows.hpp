@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "formats/bins.hpp"
+#include "linpoint/measurement.hpp"
 
 namespace linpoint::io {
 
@@ -47,5 +48,16 @@ Measurement bins_around(const Measurement& whole, Interval span);
 
 /// The places in `whole` of the rows of `part`, which are all among them.
 Indices places_of(const Measurement& part, const Measurement& whole);
+
+/// Whether some mocks lack a value in a bin where others have one.
+bool has_gaps(const Matrix& deviations);
+/// Whether there is a covariance, in any of its forms.
+bool has_covariance(const Measurement& measurement);
+double variance_at(const Measurement& measurement, std::size_t bin);
+Matrix covariance_at(const Measurement& measurement, const Indices& bins);
+
+/// The bins named, in that order, with a dense covariance if there is any. The deviations of
+/// mocks come along only if some mocks lack a value in these bins.
+Measurement bins_of(const Measurement& measurement, const Indices& bins);
 
 }  // namespace linpoint::io

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "support/algebra.hpp"
 #include "support/refuse.hpp"
 
 namespace linpoint::io {
@@ -88,55 +87,6 @@ std::string describe_bins(std::span<const double> s) {
   if (s.size() == 1) return text("1 bin at {:g}", s[0]);
   const auto [lowest, highest] = std::minmax_element(s.begin(), s.end());
   return text("{} bins from {:g} to {:g}", s.size(), *lowest, *highest);
-}
-
-bool has_gaps(const Matrix& deviations) {
-  for (std::size_t row = 0; row < deviations.rows(); ++row) {
-    const std::span<const double> values = deviations.row(row);
-    const auto gaps = std::ranges::count_if(values, [](double x) { return std::isnan(x); });
-    if (gaps > 0 && gaps < std::ssize(values)) return true;
-  }
-  return false;
-}
-
-bool has_covariance(const Measurement& measurement) {
-  return !measurement.covariance.empty() || !measurement.variance.empty() ||
-         !measurement.deviations.empty();
-}
-
-double variance_at(const Measurement& measurement, std::size_t bin) {
-  if (!measurement.covariance.empty()) return measurement.covariance(bin, bin);
-  if (!measurement.variance.empty()) return measurement.variance[bin];
-  const auto row = measurement.deviations.row(bin);
-  return std::inner_product(row.begin(), row.end(), row.begin(), 0.0);
-}
-
-Matrix covariance_at(const Measurement& measurement, const Indices& bins) {
-  if (!measurement.covariance.empty()) return submatrix(measurement.covariance, bins, bins);
-  if (!measurement.variance.empty()) return algebra::diagonal(picked(measurement.variance, bins));
-  const Matrix& deviations = measurement.deviations;
-  if (deviations.empty() || bins.empty()) return {};
-  return algebra::gram(submatrix(deviations, bins, index_range(deviations.columns())));
-}
-
-Measurement bins_of(const Measurement& measurement, const Indices& bins) {
-  Measurement part;
-  part.s = picked(measurement.s, bins);
-  part.xi = picked(measurement.xi, bins);
-  part.covariance = covariance_at(measurement, bins);
-  part.edges = picked(measurement.edges, bins);
-  part.error = picked(measurement.error, bins);
-  part.lines = picked(measurement.lines, bins);
-  part.ell = picked(measurement.ell, bins);
-  const Matrix& deviations = measurement.deviations;
-  if (!deviations.empty()) {
-    Matrix own = submatrix(deviations, bins, index_range(deviations.columns()));
-    if (has_gaps(own)) part.deviations = std::move(own);
-  }
-  part.mock_count = measurement.mock_count;
-  part.sources = measurement.sources;
-  part.warnings = measurement.warnings;
-  return part;
 }
 
 }  // namespace linpoint::io

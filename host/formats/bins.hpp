@@ -51,15 +51,4 @@ std::vector<Interval> inferred_edges(std::span<const double> s);
 /// "20 bins from 46 to 198".
 std::string describe_bins(std::span<const double> s);
 
-/// Whether some mocks lack a value in a bin where others have one.
-bool has_gaps(const Matrix& deviations);
-/// Whether there is a covariance, in any of its forms.
-bool has_covariance(const Measurement& measurement);
-double variance_at(const Measurement& measurement, std::size_t bin);
-Matrix covariance_at(const Measurement& measurement, const Indices& bins);
-
-/// The bins named, in that order, with a dense covariance if there is any. The deviations of
-/// mocks come along only if some mocks lack a value in these bins.
-Measurement bins_of(const Measurement& measurement, const Indices& bins);
-
 }  // namespace linpoint::io

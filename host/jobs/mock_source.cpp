@@ -41,12 +41,6 @@ bool same_variances(const Measurement& given, const Matrix& own) {
 
 }  // namespace
 
-std::vector<std::size_t> places_of(std::span<const double> part, std::span<const double> whole) {
-  std::vector<std::size_t> places;
-  for (const double s : part) places.push_back(std::ranges::find(whole, s) - whole.begin());
-  return places;
-}
-
 MockSource::MockSource(const MockStack& stack, const EnsembleOptions& options,
                        const FitSetup& setup)
     : stack_(stack),

@@ -43,7 +43,4 @@ class MockSource {
   std::vector<std::size_t> drawn_;  ///< the bins of `nominal_` that it draws
 };
 
-/// As io::places_of(), for the monopole alone.
-std::vector<std::size_t> places_of(std::span<const double> part, std::span<const double> whole);
-
 }  // namespace linpoint

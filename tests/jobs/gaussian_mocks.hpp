@@ -1,6 +1,6 @@
 #pragma once
 
-#include "formats/bins.hpp"
+#include "data/rows.hpp"
 #include "jobs/ensemble_options.hpp"
 #include "jobs/fit_options.hpp"
 #include "linpoint/simulation.hpp"

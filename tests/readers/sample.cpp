@@ -10,6 +10,7 @@
 #include <numbers>
 #include <sstream>
 
+#include "data/rows.hpp"
 #include "formats/bins.hpp"
 #include "support/algebra.hpp"
 

@@ -28,7 +28,7 @@ def build_flags() -> list[str]:
     """The include paths and definitions of all the targets."""
     flags: dict[str, None] = {}
     for entry in json.loads((BUILD / "compile_commands.json").read_text()):
-        if not re.search(r"\.cu$|/nanobind/", entry["file"]):
+        if not re.search(r"\.cu$|/nanobind[-/]", entry["file"]):
             found = re.findall(r" (-I|-isystem |-D)(\S+)", entry["command"])
             flags |= {option.strip() + value.replace('\\"', '"'): None for option, value in found}
     # The links by which a folder sees the earlier ones would give a header two names.

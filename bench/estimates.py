@@ -8,46 +8,38 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from mocks import SPECTRUM, Mocks, patchy
+from mocks import Mocks, patchy, survey_file
 from problems import arguments, run
 from report import table
 
 ESTIMATORS = {
-    "Selected degree, g = 1": "--prior-growth 1",
-    "Selected degree, g = 0 (the default)": "",
-    "Averaged over degrees": "--average",
-    "Also over ranges": "--range-starts 60,65,70 --range-ends 115,120,125,130",
-    "Degree 10 (`converged`)": "--degree 10",
-    "Degree 5": "--degree 5",
-    "Degree 5, calibrated": "--calibrate",
+    "`--basis lcdm`": "--basis lcdm",
+    "`--calibrate`": "--calibrate",
+    "`--degree 10`": "--degree 10",
+    "Averaged over ranges": "--range-starts 60,65,70 --range-ends 115,120,125,130",
+    "`--average`": "--average",
+    "The default": "",
+    "`--prior-growth 1`": "--prior-growth 1",
 }
-VOLUMES = (2, 5, 15, 50)
-DILATIONS = (0.97, 1, 1.03)
-TABLE = ("--power-spectrum", SPECTRUM, "--power-spectrum-redshift", 0)
+PATCHY_TRUTH = 93.77
 PATCHY_TRACERS = ("--redshift", 0.61, "--bias", 2.1)
 GAUSSIAN_TRACERS = ("--redshift", 0, "--real-space", "--bias", 1.63)
+LCDM = ("--basis", "lcdm")
 Rows = Iterator[list[object]]
 
 
-def cell(result: dict[str, Any]) -> str:
-    lengths = f"{result['bias']:+.2f}, {result['median_error']:.2f}"
+def cell(result: dict[str, Any], digits: int = 2) -> str:
+    lengths = f"{result['bias']:+.{digits}f}, {result['median_error']:.{digits}f}"
     return f"{lengths}, {result['coverage68']:.0%}, {result['coverage95']:.0%}"
-
-
-def meets_targets(result: dict[str, Any]) -> bool:
-    return bool(
-        abs(result["coverage68"] - 0.68) <= 0.04
-        and abs(result["coverage95"] - 0.95) <= 0.03
-        and abs(result["bias"]) < result["median_error"] / 4
-    )
 
 
 class Study:
     def __init__(self, program: Path, folder: Path, count: int, samples: int) -> None:
         self.program, self.folder, self.count = program, folder, count
         self.samples = ("--samples", samples)
-        theory = run([program, "theory", *TABLE, "--json", "-"])
-        self.ruler = float(json.loads(theory)["r_lp"])
+
+    def result(self, *words: object) -> dict[str, Any]:
+        return dict(json.loads(run([self.program, *words, "--json", "-"])))
 
     def patchy(self, kind: str, dilation: float = 1) -> Mocks:
         """Stretching the separations stretches the mocks' ruler."""
@@ -55,36 +47,63 @@ class Study:
         stack[:, 0] *= dilation
         path = self.folder / f"{kind}_{dilation}.txt"
         np.savetxt(path, stack, fmt="%.9g")
-        source = (path, "--truth", dilation * self.ruler, *self.samples)
+        source = (path, "--truth", dilation * PATCHY_TRUTH, *self.samples)
         name, smearing = ("before", 8.05) if kind == "prerecon" else ("after", 4.5)
-        theory = (*TABLE, *PATCHY_TRACERS)
-        return Mocks(f"Patchy, {name} reconstruction", self.program, source, theory, smearing)
-
-    def gaussian(self, volume: float, dilation: float = 1) -> Mocks:
-        """These are files, so that they stay the same when the fit's theory changes."""
-        stack, cov = (self.folder / f"{name}_{volume}_{dilation}.txt" for name in ("xi", "cov"))
-        theory = (*TABLE, *GAUSSIAN_TRACERS)
-        survey = ("--density", 5e-4, "--volume", volume * 1e9, "--smearing", 8.05)
-        draws = (
-            "--count",
-            self.count,
-            "--dilation",
-            dilation,
-            "--seed",
-            round(volume * 100 * dilation),
+        return Mocks(
+            f"Patchy, {name} reconstruction", self.program, source, PATCHY_TRACERS, smearing
         )
-        files = ("--range", "56:136", "--save-xi", stack, "--save-cov", cov)
-        run([self.program, "simulate", *theory, *survey, *draws, *files])
-        source = (stack, "--cov", cov, "--truth", dilation * self.ruler, *self.samples)
-        return Mocks(f"Gaussian, {volume} (Gpc/h)³", self.program, source, theory)
 
-    def target_rows(self) -> Rows:
-        families = [[self.patchy(kind, x) for x in DILATIONS] for kind in ("prerecon", "postrecon")]
-        families += [[self.gaussian(volume, x) for x in DILATIONS] for volume in VOLUMES]
-        for family in families:
-            results = [mocks.fit("--calibrate") for mocks in family]
-            cells = (cell(r) + ("" if meets_targets(r) else " (missed)") for r in results)
-            yield [family[0].name, *cells]
+    def gaussian(self, volume: float, *cosmology: object) -> Mocks:
+        """These are files, so that their cosmology need not be the fit's."""
+        name = "_".join(map(str, (volume, *cosmology)))
+        stack, cov = self.folder / f"xi_{name}.txt", self.folder / f"cov_{name}.txt"
+        survey = ("--density", 5e-4, "--volume", volume * 1e9, "--smearing", 8.05)
+        draws = ("--count", self.count, "--seed", volume, "--range", "48:152")
+        files = ("--save-xi", stack, "--save-cov", cov)
+        run([self.program, "simulate", *GAUSSIAN_TRACERS, *cosmology, *survey, *draws, *files])
+        truth = self.result("theory", *cosmology)["r_lp"]
+        source = (stack, "--cov", cov, "--truth", truth, *self.samples)
+        return Mocks(f"Gaussian, {volume} (Gpc/h)³", self.program, source, GAUSSIAN_TRACERS)
+
+    def stress_rows(self) -> Rows:
+        before, after = self.patchy("prerecon"), self.patchy("postrecon")
+        cases = {
+            "Patchy before reconstruction, fitted with Σ = 4.5": replace(before, smearing=4.5),
+            "Patchy after it, fitted with Σ = 8.05": replace(after, smearing=8.05),
+            "Patchy before it, with a ruler 3% shorter": self.patchy("prerecon", 0.97),
+            "The same, 3% longer": self.patchy("prerecon", 1.03),
+            "Gaussian, 2 (Gpc/h)³": self.gaussian(2),
+            "Gaussian, 50 (Gpc/h)³": self.gaussian(50),
+            "Gaussian, 15 (Gpc/h)³, Ωm = 0.27": self.gaussian(15, "--omega-m", 0.27),
+            "The same, Ωm = 0.35": self.gaussian(15, "--omega-m", 0.35),
+            "The same, with Eisenstein & Hu's shallower dip": self.gaussian(
+                15, "--transfer", "eisenstein-hu"
+            ),
+        }
+        for name, mocks in cases.items():
+            yield [name, cell(mocks.fit(*LCDM)), cell(mocks.fit("--calibrate"))]
+
+    def multipoles(self, name: str, *options: object) -> dict[str, Any]:
+        stack = survey_file(f"mocks/{name}_multipoles.npz")
+        return self.result("ensemble", stack, *options, "--samples", 1e4)
+
+    def abacus(self, *options: object) -> dict[str, Any]:
+        """Too few for a covariance of their own; this Gaussian one fits their scatter."""
+        tracers = ("--cosmology", "abacus", "--redshift", 0.8, "--bias", 2.38)
+        survey = ("--density", 3.5e-4, "--volume", 8e9)
+        return self.multipoles("abacus_lrg_z08", *tracers, *survey, *options)
+
+    def multipole_rows(self) -> Rows:
+        both = ("--multipoles", "0,2")
+        reciso = ("--reconstruction", "reciso", "--redshift", 0.61, "--truth-alpha", "1:1.001")
+        for name, result in {
+            "1000 Patchy mocks after reconstruction": self.multipoles(
+                "patchy_z061_postrecon", *both, *reciso
+            ),
+            "25 Abacus boxes before it": self.abacus(*both),
+        }.items():
+            alphas = (result["alpha_perp"], result["alpha_par"])
+            yield [name, *(f"{cell(a, 4)}; scatter {a['scatter']:.4f}" for a in alphas)]
 
 
 def estimator_rows(columns: list[Mocks]) -> Rows:
@@ -93,58 +112,39 @@ def estimator_rows(columns: list[Mocks]) -> Rows:
         yield [name, *(f"{cell(r)} ({r['detection_rate']:.0%})" for r in results)]
 
 
-def wrong_theories(mocks: Mocks) -> Iterator[tuple[str, Mocks]]:
-    *tracers, bias = mocks.theory[len(TABLE) :]
-    yield "None", mocks
-    for factor in (0.8, 1.2):
-        yield f"Σ × {factor}", replace(mocks, smearing=factor * mocks.smearing)
-    for factor in (0.7, 1.4):
-        wrong = factor * float(str(bias))
-        yield f"Bias × {factor}", replace(mocks, theory=(*TABLE, *tracers, wrong))
-    for omega_m in (0.31, 0.27, 0.35):
-        theory = (*tracers, bias, "--omega-m", omega_m)
-        yield f"Built-in spectrum, Ωm = {omega_m}", replace(mocks, theory=theory)
-
-
-def dependence_rows(columns: list[Mocks]) -> Rows:
-    baselines: list[dict[str, Any]] = []
-    for changes in zip(*map(wrong_theories, columns), strict=True):
-        results = [mocks.fit("--calibrate") for _, mocks in changes]
-        baselines = baselines or results
-        row: list[object] = [changes[0][0]]
-        for result, baseline in zip(results, baselines, strict=True):
-            raw = result["uncalibrated"]["bias"] - baseline["uncalibrated"]["bias"]
-            shift = f"{result['bias'] - baseline['bias']:+.2f} ({raw:+.2f})"
-            row += [shift, f"{result['coverage68']:.0%}, {result['coverage95']:.0%}"]
-        yield row
+def describe_lcdm(mocks: Mocks) -> None:
+    result = mocks.fit(*LCDM)
+    limits = np.array([[row["r_lp"]["lo68"], row["r_lp"]["hi68"]] for row in result["results"]])
+    tightest = limits[np.argsort(limits[:, 1] - limits[:, 0])[: len(limits) // 5]]
+    covered = np.mean((tightest[:, 0] <= result["truth"]) & (result["truth"] <= tightest[:, 1]))
+    print(f"{mocks.name}: {result['detection']['share_above_3']:.0%} have log odds above 3,")
+    print(f"and the fifth with the smallest lcdm errors cover {covered:.0%}.")
 
 
 def main() -> None:
     parser = arguments(__doc__)
-    parser.add_argument("--mocks", type=int, default=4000, help="in each Gaussian ensemble")
-    parser.add_argument("--samples", type=int, default=2000, help="for each mock")
+    parser.add_argument("--mocks", type=int, default=2000, help="in each Gaussian ensemble")
+    parser.add_argument("--samples", type=int, default=4000, help="for each mock")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         study = Study(options.build / "bin/linpoint", Path(folder), options.mocks, options.samples)
-        columns = [study.patchy("prerecon"), study.gaussian(15)]
-        names = [mocks.name for mocks in columns]
-        print(f"The truth is {study.ruler:.2f} Mpc/h. A cell has the bias and the median quoted")
-        print("error in Mpc/h, and the coverage of the 68% and of the 95% interval.")
+        columns = [study.patchy("prerecon"), study.patchy("postrecon"), study.gaussian(15)]
+        print("A cell has the bias and the median quoted error, in Mpc/h for r_LP, and the")
+        print("coverage of the 68% and of the 95% interval.")
         table(
-            "Estimators, with the share of the mocks that are detected",
-            ["Estimator", *names],
+            "Estimators, with the share of the mocks whose samples mostly have a feature",
+            ["Estimator", *(mocks.name for mocks in columns)],
             estimator_rows(columns),
         )
-        table(
-            "Degree 5, calibrated, by the mocks' ruler over the fiducial one",
-            ["Mocks", *map(str, DILATIONS)],
-            study.target_rows(),
-        )
-        table(
-            "A wrong fiducial theory: the shift of the calibrated (and of the raw) r_LP",
-            ["Error", *(title for name in names for title in (name, "Coverage"))],
-            dependence_rows(columns),
-        )
+        table("Other mocks", ["Mocks", "`--basis lcdm`", "`--calibrate`"], study.stress_rows())
+        table("Multipoles", ["Mocks", "α⊥", "α∥"], study.multipole_rows())
+        print()
+        for mocks in columns[:2]:
+            describe_lcdm(mocks)
+        boxes = study.abacus(*LCDM)
+        shift, error = boxes["truth"] / boxes["mean"] - 1, boxes["uncertainty"]["mean"]
+        print(f"The Abacus monopoles have a nonlinear shift of {shift:.2%}", end=" ")
+        print(f"+/- {error / boxes['mean']:.2%}.")
 
 
 if __name__ == "__main__":

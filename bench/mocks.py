@@ -8,16 +8,27 @@ from typing import Any
 
 from problems import ROOT, run
 
-DATA = Path(os.environ.get("LINPOINT_SHARED", ROOT.parent / "shared")) / "data"
+#: As for the tests: $LINPOINT_SHARED, ../shared, or what scripts/fetch-data wrote.
+DATA = next(
+    (
+        Path(folder) / "data"
+        for folder in (os.environ.get("LINPOINT_SHARED"), ROOT.parent / "shared")
+        if folder and Path(folder, "data").exists()
+    ),
+    ROOT / "data",
+)
 SPECTRUM = DATA / "power_spectra/Challenge_matterpower.dat"
+
+
+def survey_file(pattern: str) -> Path:
+    for path in sorted(DATA.glob(pattern)):
+        return path
+    raise SystemExit(f"{DATA / pattern} is missing; set LINPOINT_SHARED to a folder with data/")
 
 
 def patchy(kind: str) -> Path:
     """The stack of "prerecon" or of "postrecon"."""
-    path = DATA / f"mocks/patchy_ngc_z061_{kind}.txt"
-    if not path.exists():
-        raise SystemExit(f"{path} is missing; set LINPOINT_SHARED to the folder that holds data/")
-    return path
+    return survey_file(f"mocks/patchy_ngc_z061_{kind}.txt")
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@
 #include "support/algebra.hpp"
 #include "support/refuse.hpp"
 #include "theory/lcdm_shapes.hpp"
+#include "theory/spline.hpp"
 #include "theory/transforms.hpp"
 
 namespace linpoint {
@@ -72,10 +73,11 @@ std::optional<std::string> neglected_shift(const Estimate& estimate, const Model
 // The quadrupole is measured in units of that of typical tracers with the same monopole.
 std::optional<std::string> contradicting_quadrupole(const Measurement& rows,
                                                     const LcdmModel& model) {
-  const auto mean_shape = [&](double k) {
-    const double q = std::min(k * model.ruler, 1000.0);
-    return shape_spectra({&q, 1}, true)(0, 0);
-  };
+  std::vector<double> q;
+  for (int i = 1; i <= 2000; ++i) q.push_back(0.5 * i);
+  const Matrix shapes = algebra::transposed(shape_spectra(q, true));
+  const Spline of_q(q, {shapes.row(0).begin(), shapes.row(0).end()});
+  const auto mean_shape = [&](double k) { return of_q(std::min(k * model.ruler, q.back())); };
   RedshiftSpace typical = model.space;
   typical.beta = 0.4;
   typical.smoothing = 0;

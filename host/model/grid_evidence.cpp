@@ -21,16 +21,25 @@ Matrix times_widths(const Matrix& design, const Prior& prior, std::size_t first,
   return part;
 }
 
-/// The product of a vector with each column. Each sum keeps its order when the loop is vectorised.
-void column_products(std::span<const double> x, const Matrix& columns, std::span<double> products) {
-  std::ranges::fill(products, 0.0);
-  double* sums = products.data();
-  const std::size_t count = products.size();
-  for (std::size_t i = 0; i < x.size(); ++i) {
-    const double* row = columns.row(i).data();
-    const double factor = x[i];
-#pragma omp simd
-    for (std::size_t k = 0; k < count; ++k) sums[k] += factor * row[k];
+/// Columns are taken so many at a time, which lets their sums stay in registers.
+constexpr std::size_t kBlock = 6;
+
+/// The products of two vectors with each column. Their number is a multiple of kBlock.
+void column_products(std::span<const double> x, std::span<const double> y, const Matrix& columns,
+                     std::span<double> of_x, std::span<double> of_y) {
+  for (std::size_t first = 0; first < columns.columns(); first += kBlock) {
+    double x_sums[kBlock] = {};
+    double y_sums[kBlock] = {};
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      const double* row = columns.row(i).data() + first;
+#pragma GCC unroll 6
+      for (std::size_t k = 0; k < kBlock; ++k) {
+        x_sums[k] += x[i] * row[k];
+        y_sums[k] += y[i] * row[k];
+      }
+    }
+    std::ranges::copy(x_sums, &of_x[first]);
+    std::ranges::copy(y_sums, &of_y[first]);
   }
 }
 
@@ -53,45 +62,42 @@ void GridEvidence::add(const Matrix& white_design) {
   algebra::Eigensystem system = algebra::eigensystem(algebra::gram(algebra::transposed(x)));
 
   Decomposition& model = models_.emplace_back();
-  model.directions = algebra::side_by_side(algebra::product(x, system.vectors), mean);
+  model.directions = algebra::side_by_side(algebra::product(x, system.vectors),
+                                           Matrix(x.rows(), (kBlock - size % kBlock) % kBlock));
   model.eigenvalues = std::move(system.values);
   for (double& value : model.eigenvalues) value = std::max(value, 0.0);
-  model.of_mean.resize(size + 1);
-  column_products(mean.values(), model.directions, model.of_mean);
+  model.mean.assign(mean.values().begin(), mean.values().end());
 }
 
 std::vector<double> GridEvidence::log_evidences(const Observation& observation,
                                                 double scale) const {
   const std::vector<double> y = algebra::solve_lower(absorb_, observation.data);
-  const bool left_out = !observation.u.empty();
-  const std::vector<double> u =
-      left_out ? algebra::solve_lower(absorb_, observation.u) : std::vector<double>(y.size());
+  const std::vector<double> u = observation.u.empty()
+                                    ? std::vector<double>(y.size())
+                                    : algebra::solve_lower(absorb_, observation.u);
   double constant =
       observation.log_det + static_cast<double>(y.size()) * std::log(2 * std::numbers::pi);
   for (std::size_t i = 0; i < y.size(); ++i) constant += 2 * std::log(absorb_(i, i));
-  const double yy = algebra::dot(y, y);
-  const double uy = algebra::dot(u, y);
   const double uu = algebra::dot(u, u);
 
   const std::size_t size = prior_.mean.size() - fixed_;
-  std::vector<double> of_y(size + 1);
-  std::vector<double> of_u(size + 1);
+  std::vector<double> r(y.size());
+  std::vector<double> of_r(size + kBlock);
+  std::vector<double> of_u(size + kBlock);
   std::vector<double> evidences;
   evidences.reserve(models_.size());
   for (const Decomposition& model : models_) {
-    column_products(y, model.directions, of_y);
-    if (left_out) column_products(u, model.directions, of_u);
-    // The residual is r = y − A m.
-    double rr = yy + scale * (scale * model.of_mean[size] - 2 * of_y[size]);
-    double ur = uy - scale * of_u[size];
+    for (std::size_t i = 0; i < r.size(); ++i) r[i] = y[i] - scale * model.mean[i];
+    column_products(r, u, model.directions, of_r, of_u);
+    double rr = algebra::dot(r, r);
+    double ur = algebra::dot(u, r);
     double uku = uu;
     double determinant = 1;
     for (std::size_t k = 0; k < size; ++k) {
       const double gain = 1 + scale * scale * model.eigenvalues[k];
       const double share = scale * scale / gain;
-      const double of_r = of_y[k] - scale * model.of_mean[k];
-      rr -= share * of_r * of_r;
-      ur -= share * of_u[k] * of_r;
+      rr -= share * of_r[k] * of_r[k];
+      ur -= share * of_u[k] * of_r[k];
       uku -= share * of_u[k] * of_u[k];
       determinant *= gain;
     }

@@ -23,9 +23,9 @@ class GridEvidence {
  private:
   /// X is the design after `absorb_`, times the prior's widths, and Xᵀ X = V diag(eigenvalues) Vᵀ.
   struct Decomposition {
-    Matrix directions;  ///< the columns of X V, and then the ξ of the prior's mean
+    Matrix directions;  ///< the columns of X V, and some of zeros
     std::vector<double> eigenvalues;
-    std::vector<double> of_mean;  ///< the products of that ξ with `directions`
+    std::vector<double> mean;  ///< the ξ of the prior's mean, after `absorb_`
   };
 
   Prior prior_;

@@ -54,14 +54,14 @@ std::string count_lines(const EnsembleResult& result) {
 }
 
 /// A row for each statistic, and a column for each of `estimates`, which have the same ones.
-std::string performance_rows(const std::vector<Performance>& estimates) {
+std::string performance_rows(const std::vector<const Performance*>& estimates) {
   std::string text;
   const auto add_row = [&](std::string_view name, std::optional<Statistic> Performance::*statistic,
                            std::string (*format)(const Statistic&)) {
-    if (!(estimates.front().*statistic)) return;
+    if (!(estimates.front()->*statistic)) return;
     text += fmt::format("  {:<22}", name);
-    for (const Performance& estimate : estimates) {
-      text += fmt::format(" {:>20}", format((estimate.*statistic).value()));
+    for (const Performance* estimate : estimates) {
+      text += fmt::format(" {:>20}", format((estimate->*statistic).value()));
     }
     text += '\n';
   };
@@ -79,17 +79,17 @@ std::string performance_lines(const EnsembleResult& result) {
   std::string text = fmt::format("r_LP of the detected mocks, in {}", unit_name(result.frame.unit));
   if (result.truth) text += fmt::format("; the truth is {:.2f}", *result.truth);
   text += '\n';
-  std::vector estimates{result.performance};
+  std::vector estimates{&result.performance};
   if (result.uncalibrated) {
     text += fmt::format("{:>45} {:>20}\n", "calibrated", "raw");
-    estimates.push_back(*result.uncalibrated);
+    estimates.push_back(&*result.uncalibrated);
   }
   text += performance_rows(estimates);
   if (!result.alpha_perp || !result.alpha_par) return text;
   return text +
          fmt::format("{:>45} {:>20}\n  {:<22} {:>20.4f} {:>20.4f}\n", "alpha_perp", "alpha_par",
                      "truth", result.alpha_perp->truth, result.alpha_par->truth) +
-         performance_rows({*result.alpha_perp, *result.alpha_par}) +
+         performance_rows({&*result.alpha_perp, &*result.alpha_par}) +
          separations_line(result.options.fit.fiducial) + '\n';
 }
 

@@ -134,7 +134,7 @@ TEST(Multipoles, AreForecastWithTheirCoverage) {
   EXPECT_DOUBLE_EQ(result.alpha_perp.value().truth, std::cbrt(1.05));
   EXPECT_DOUBLE_EQ(result.alpha_par.value().truth, std::cbrt(1.05) / 1.05);
   // Three standard errors of 150 mocks.
-  for (const Performance& found : {*result.alpha_perp, *result.alpha_par}) {
+  for (const AlphaPerformance& found : {*result.alpha_perp, *result.alpha_par}) {
     EXPECT_NEAR(found.bias.value().value, 0, 0.25 * found.scatter.value().value);
     EXPECT_NEAR(found.coverage68.value().value, 0.68, 0.115);
   }

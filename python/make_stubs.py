@@ -13,6 +13,8 @@ from linpoint._wording import COMMANDS
 
 HEAD = """\
 # Written by python/make_stubs.py from the option tables. Do not edit.
+# ruff: noqa: E501
+# fmt: off
 
 from collections.abc import Iterable, Mapping
 from typing import Literal, TypeAlias

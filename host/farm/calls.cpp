@@ -1,5 +1,7 @@
 #include "farm/calls.hpp"
 
+#include <algorithm>
+
 #include "data/io_options.hpp"
 #include "farm/farm_options.hpp"
 #include "jobs/comparison_options.hpp"
@@ -20,17 +22,42 @@ Options inputs_and_model(Call& call, const std::string& heading) {
   return table;
 }
 
+bool fits_lcdm(const FitOptions& fit) { return basis_of(fit) == Basis::lcdm; }
+bool fits_lcdm(const CompareOptions& compare) {
+  return compare.model.basis == Basis::lcdm ||
+         std::ranges::any_of(compare.bases, [](const std::string& names) {
+           return names.find("lcdm") != std::string::npos;
+         });
+}
+
+/// Warns of options that only choose a default which the job does not use. The checks of a fit
+/// include the lcdm basis, which always has a spectrum.
+template <class Settings>
+void warn_of_idle(const Settings& settings, bool with_checks, std::vector<std::string>& warnings) {
+  if (fits_lcdm(settings)) return;
+  if (settings.model.smearing && settings.model.space.reconstruction != Reconstruction::none) {
+    warnings.emplace_back(
+        "--reconstruction has no effect here: it only sets the default of --smearing");
+  }
+  const TheoryOptions& theory = settings.fiducial.theory;
+  if (theory.transfer && !with_checks && !asks_for_theory(theory)) {
+    warnings.emplace_back("--transfer has no effect without a theory, which --redshift would give");
+  }
+}
+
 /// Hands each array to the part that will open it, and shares what reading and fitting both need.
 template <class Settings>
 std::vector<std::string> prepare_reading(ReadOptions& files, Settings& settings,
-                                         MemoryInputs arrays) {
+                                         MemoryInputs arrays, bool with_checks = false) {
   TheoryOptions& theory = settings.fiducial.theory;
   theory.in_memory.insert(arrays.extract(theory.power_spectrum));
   for (const std::string& path : input_files(options_of(settings))) {
     settings.in_memory.insert(arrays.extract(path));
   }
   files.in_memory = std::move(arrays);
-  return share_options(files, settings.data, settings.model.basis, settings.fiducial);
+  auto warnings = share_options(files, settings.data, settings.model.basis, settings.fiducial);
+  warn_of_idle(settings, with_checks, warnings);
+  return warnings;
 }
 
 Measurement& with_warnings(Measurement& measurement, const std::vector<std::string>& warnings) {
@@ -39,8 +66,9 @@ Measurement& with_warnings(Measurement& measurement, const std::vector<std::stri
 }
 
 template <class Settings>
-Measurement read_for(ReadOptions& files, Settings& settings, MemoryInputs arrays) {
-  const auto warnings = prepare_reading(files, settings, std::move(arrays));
+Measurement read_for(ReadOptions& files, Settings& settings, MemoryInputs arrays,
+                     bool with_checks = false) {
+  const auto warnings = prepare_reading(files, settings, std::move(arrays), with_checks);
   Measurement measurement = read_measurement(files);
   return std::move(with_warnings(measurement, warnings));
 }
@@ -64,7 +92,8 @@ Options FitCall::options() {
 FitJob FitCall::job(MemoryInputs arrays) {
   validate(hardware);
   validate(checkpoint);
-  return {read_for(files, settings, std::move(arrays)), settings, std::move(files)};
+  return {read_for(files, settings, std::move(arrays), !settings.skip_checks), settings,
+          std::move(files)};
 }
 
 FitResult FitCall::run(MemoryInputs arrays) {

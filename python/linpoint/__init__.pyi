@@ -1,4 +1,6 @@
 # Written by python/make_stubs.py from the option tables. Do not edit.
+# ruff: noqa: E501
+# fmt: off
 
 from collections.abc import Iterable, Mapping
 from typing import Literal, TypeAlias
@@ -113,8 +115,7 @@ def fit(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
-    | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -125,10 +126,7 @@ def fit(
     w0: float | None = ...,
     wa: float | None = ...,
     omega_k: float | None = ...,
-    data_cosmology: Literal[
-        "boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"
-    ]
-    | None = ...,
+    data_cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
     data_omega_m: float | None = ...,
     data_h: float | None = ...,
     unit: Literal["Mpc/h", "Mpc"] | None = ...,
@@ -228,8 +226,7 @@ def ensemble(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
-    | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -240,10 +237,7 @@ def ensemble(
     w0: float | None = ...,
     wa: float | None = ...,
     omega_k: float | None = ...,
-    data_cosmology: Literal[
-        "boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"
-    ]
-    | None = ...,
+    data_cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
     data_omega_m: float | None = ...,
     data_h: float | None = ...,
     unit: Literal["Mpc/h", "Mpc"] | None = ...,
@@ -324,8 +318,7 @@ def compare(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
-    | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -336,10 +329,7 @@ def compare(
     w0: float | None = ...,
     wa: float | None = ...,
     omega_k: float | None = ...,
-    data_cosmology: Literal[
-        "boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"
-    ]
-    | None = ...,
+    data_cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
     data_omega_m: float | None = ...,
     data_h: float | None = ...,
     density: float | None = ...,
@@ -368,8 +358,7 @@ def theory(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
-    | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,
@@ -405,8 +394,7 @@ def simulate(
     transfer: Literal["camb", "eisenstein-hu"] | None = ...,
     power_spectrum: Input | None = ...,
     power_spectrum_redshift: float | None = ...,
-    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"]
-    | None = ...,
+    cosmology: Literal["boss", "qpm", "hades", "planck18", "desi", "abacus", "quijote", "patchy"] | None = ...,
     omega_m: float | None = ...,
     omega_b: float | None = ...,
     h: float | None = ...,

@@ -169,7 +169,9 @@ def contours(ax: Axes, fit: Json) -> None:
     held = np.cumsum(ranked) / max(distances["samples"] * fit["feature_fraction"], ranked.sum())
     reach = []
     for share, opacity in ((0.95, 0.2), (0.68, 0.4)):
-        level = ranked[min(int(np.searchsorted(held, min(share, 0.999 * held[-1]))), len(ranked) - 1)]
+        level = ranked[
+            min(int(np.searchsorted(held, min(share, 0.999 * held[-1]))), len(ranked) - 1)
+        ]
         ax.contourf(*centres, counts.T, [level, np.inf], colors=[BLUE], alpha=opacity)
         ax.contour(*centres, counts.T, [level], colors=[BLUE], linewidths=1)
         reach.append(np.nonzero(counts >= level))

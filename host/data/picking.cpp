@@ -26,8 +26,8 @@ Indices first_rows(const Mixing& cells) {
 
 class Picker {
  public:
-  Picker(const Labelled& file, const Request& request)
-      : file_(file), labels_(file.labels), request_(request), picked_{labels_.file} {
+  Picker(const Labelled& file, Request request)
+      : file_(file), labels_(file.labels), request_(std::move(request)), picked_{labels_.file} {
     if (!labels_.listed.s.empty()) request_.listed = labels_.listed;
   }
 

@@ -124,6 +124,15 @@ class ColumnChooser {
     take(found_.mu.s, named.mu.s);
     take(found_.mu.lower, named.mu.lower);
     take(found_.mu.upper, named.mu.upper);
+    for (const std::size_t column : named.labels) {
+      if (!table_.words.contains(column) || table_.names.empty() ||
+          meaning_of(table_.names[column]).role != Role::xi ||
+          table_.cell(0, column).find_first_of("0123456789") > 1) {
+        continue;
+      }
+      refuse("{}: '{}' in {} is not a number; correct it", table_.place(0),
+             excerpt(table_.cell(0, column)), table_.column_title(column));
+    }
     found_.labels = named.labels;
     std::erase_if(found_.labels, [this](std::size_t column) { return is_taken(column); });
     const bool scaled = quantity == Quantity::s2_xi;

@@ -173,9 +173,9 @@ class Assembler {
     }
     // Four numbered blocks may instead all lie on the diagonal.
     const Matrix& matrix = found_.values;
-    std::vector<double> asymmetries;
+    std::vector<double> asymmetries(keys_);
     for (std::size_t k = 0; k < keys_; ++k) {
-      asymmetries.push_back(matrix(k, keys_ + k) / matrix(keys_ + k, k) - 1);
+      asymmetries[k] = matrix(k, keys_ + k) / matrix(keys_ + k, k) - 1;
     }
     return !columns_.block || !(typical_size(asymmetries) > 1e-3);
   }

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "data/rows.hpp"
+#include "linpoint/ensemble.hpp"
 #include "support/algebra.hpp"
 #include "tests/data/survey.hpp"
 
@@ -286,6 +287,26 @@ TEST(Kinds, AColumnOfRemarksMayBeBlank) {
     expect_survey(
         fitted({{"xi", "s,xi,remark\n" + joined(lines)}, {"cov", dense(kMonopole)}}, "--cov cov"));
   }
+}
+
+TEST(IdleOptions, OfAnEnsembleAreRefused) {
+  EnsembleInput input;
+  input.stacks = {"cov"};
+  input.read = request_with(beside_monopole(stack_lines(kMonopole, mocks_of(kMonopole, 30))),
+                            "--realisations 4")
+                   .read;
+  EXPECT_THAT(error_of([&] { read_ensemble(input, {}); }), HasSubstr("--realisations divides"));
+  input.read.mocks = input.stacks;
+  // The rounding of a sum near 1e-6.
+  EXPECT_NEAR(read_ensemble(input, {}).mean.covariance(0, 0), covariance_of(kMonopole)(0, 0) / 4,
+              1e-18);
+
+  EnsembleInput none;
+  none.read.rebin = 2;
+  EnsembleOptions simulated;
+  simulated.simulate = 10;
+  EXPECT_THAT(error_of([&] { read_ensemble(none, simulated); }),
+              HasSubstr("--rebin has no effect"));
 }
 
 TEST(IdleOptions, AreWarnedOf) {

@@ -89,6 +89,8 @@ TEST(Mistakes, InTheTextAreRefused) {
       {{"xi s\n" + bin_lines("#DIV/0! {s}"), plain_cov()}, {"xi.txt, line 4", "NaN"}},
       {{plain_xi(), "nan 1 1\n" + element_lines("{i} {j} {c}", sample().covariance)},
        {"cov.txt, line 1", "nan"}},
+      {{"s xi0 xi2\n" + bin_lines("{s} {xi} ({err})"), plain_cov()},
+       {"column 3 (xi2) is not a number"}},
       {{in_exponents, plain_cov()}, {"xi.txt, line 4", "truncated"}},
       {{"17\n" + plain_xi(), plain_cov()}, {"17", "16 rows", "truncated"}},
       {{"\x7F"

@@ -178,13 +178,14 @@ void complete(Measured& measured, const ReadOptions& options) {
   } else {
     warn_of_covariance_options(options, data.warnings);
   }
+  const Quantity of_covariance = file ? file->quantity() : measured.quantity;
   const auto attach = [&] {
     keep_covered_bins(measured, rows);
     file->attach(data, rows);
+    file.reset();  // a large stack should not stay through the conversions
   };
   if (file && !merged) attach();
   if (options.diagonal_errors) attach_errors(data, measured.rows.file);
-  const Quantity of_covariance = file ? file->quantity() : measured.quantity;
 
   if (measured.quantity == Quantity::s2_xi || options.rebin > 1) {
     Indices bad = index_range(data.xi.size());

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(linpoint VERSION 0.1.0 LANGUAGES C CXX
+project(linpoint VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "The linear point of a galaxy correlation function, by posterior sampling")
 
 set(LINPOINT_CUDA AUTO CACHE STRING "Build the CUDA backend: ON, OFF, or AUTO where nvcc is found")

@@ -204,7 +204,7 @@ CompareResult compare(const Measurement& measurement, const CompareOptions& opti
   const bool theory_used =
       has("lcdm") || options.fiducial.survey.given() ||
       (smeared && !options.model.smearing && model.space.reconstruction == Reconstruction::none);
-  if (!theory_used && (fiducial.theory || options.fiducial.theory.transfer == Transfer::camb)) {
+  if (!theory_used && fiducial.theory) {
     fiducial.warnings.emplace_back(
         "the options of the theory have no effect on this comparison, which takes no smearing, "
         "covariance or ruler from it");

@@ -15,6 +15,18 @@
 namespace linpoint {
 namespace {
 
+/// The Σ of the theory's curve, in the Mpc/h of the measurement; empty for the theory's own.
+std::optional<double> curve_smearing(const FitResult& result) {
+  const ModelOptions& model = result.options.model;
+  if (const auto& lcdm = result.basis.lcdm; lcdm && lcdm->highest_multipole > 0) {
+    const RedshiftSpace& space = lcdm->space;
+    return std::hypot(space.smearing_perp, space.smearing_perp, space.smearing_par) /
+           std::sqrt(3.0);
+  }
+  const bool from_theory = !result.basis.lcdm && model.space.reconstruction == Reconstruction::none;
+  return from_theory ? model.smearing : result.smearing;
+}
+
 /// The tracers' ξ over the fitted bins, so that a figure needs no power spectrum.
 Json theory_curves_json(const FitResult& result, const Theory& theory) {
   constexpr int kSteps = 60;
@@ -28,10 +40,7 @@ Json theory_curves_json(const FitResult& result, const Theory& theory) {
     r.push_back(
         std::lerp(separation(range.lo), separation(range.hi), static_cast<double>(i) / kSteps));
   }
-  const std::optional<double> given =
-      result.basis.lcdm || result.options.model.space.reconstruction != Reconstruction::none
-          ? result.smearing
-          : result.options.model.smearing;
+  const std::optional<double> given = curve_smearing(result);
   const LinearSpectrum tracer = theory.tracer();
   Json json;
   json["r"] = times(r, frame.to_result / frame.to_fiducial);

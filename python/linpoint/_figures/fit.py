@@ -51,7 +51,7 @@ def _chi2(fit: Json, order: int) -> float:
 
 
 def s2xi(ax: Axes, fit: Json) -> None:
-    """Each multipole with its 68% and 95% bands. Below are the residuals of the best fit."""
+    """Each multipole with the limits of its fit. Below are the residuals of the best fit."""
     data, curves = fit["data"], fit["curves"]
     r = numbers(curves["r"])
     s, xi, error = (numbers(data[key]) for key in ("s", "xi", "error"))
@@ -63,7 +63,11 @@ def s2xi(ax: Axes, fit: Json) -> None:
     multipoles = style.multipoles(data)
     for order, rows, colour, marker in multipoles:
         band = curves[f"xi_{order}" if order else "xi"]
-        _band(ax, curves["r"], band, r**2, colour)
+        if order == 0:
+            _band(ax, curves["r"], band, r**2, colour)
+        else:  # A second filled band would mix with the first.
+            ends = [r**2 * numbers(band[end]) for end in ("lo68", "hi68")]
+            ax.plot(r, np.transpose(ends), color=colour, lw=0.6)
         ax.plot(r, r**2 * numbers(band["median"]), color=colour)
         name = rf"$\ell = {order}$" if len(multipoles) > 1 else "data and fit"
         label = rf"{name}: $\chi^2 = {_chi2(fit, order):.1f}$ in {rows.sum()} bins"

@@ -1,7 +1,7 @@
 """The linear point of a galaxy correlation function, by posterior sampling.
 
-    result = linpoint.fit(s, xi, cov, smearing=8.3)
-    result.r_lp.median
+    result = linpoint.fit(s, xi, cov, basis="lcdm", redshift=0.57)
+    result.distances.d_v_over_r_d
     result.plot("sheet.pdf")
 
 Each function is a command of the `linpoint` program, with the same options and results.

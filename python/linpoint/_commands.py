@@ -1,4 +1,4 @@
-"""The program's commands as functions."""
+"""Each function runs one command of the program, and takes its options as keywords."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
@@ -123,16 +123,24 @@ def fit(
 ) -> FitResult:
     """Finds the linear point of a measured correlation function.
 
-        fit(s, xi, cov, smearing=8.3)
+        fit(s, xi, cov, basis="lcdm", redshift=0.57)
         fit("xi.txt", "cov.txt", smearing=8.3, range=(60, 130), samples=1e8)
         fit(s, [xi0, xi2], cov, multipoles=(0, 2), redshift=0.61)    # or a list of files
 
-    `s` is in Mpc/h. A path or a table may stand for both `s` and `xi`, and wherever the program
-    takes a file (F below), an array will do. LO:HI is a pair, and A,B... a list. `config` is a
-    saved result or a file of settings, for the options that are not given. `progress` is True,
-    False, or a function of the samples done and due; by default terminals and notebooks get a bar.
+    Args:
+        s (array or path): The separations in Mpc/h. A path or a table stands for `xi` too.
+        xi (array): The correlation function at those separations, with a row for each multipole.
+        cov (array or path): Its covariance, in which the multipoles follow one another.
+        config: A saved result or a file of settings, for the options that are not given.
+        progress: True or False shows or hides the bar, which terminals and notebooks get by
+            default. A function is called with the samples done and due about ten times a second,
+            and an exception from it stops the run.
+        **options: The program's options. A file (F) may be a path or an array, LO:HI is a pair,
+            and A,B... is a list.
 
-    Raises ValueError for bad input, and BackendError if the backend asked for is unavailable.
+    Raises:
+        ValueError: The input or the value of an option is bad.
+        BackendError: The backend that was asked for is unavailable, or failed.
     """
     return _run("fit", FitResult, _with_measurement(s, xi, cov, options), config, progress)
 
@@ -151,8 +159,11 @@ def ensemble(
 
         ensemble(s, xi, cov, smearing=8.05, truth=93.77)    # xi has a row for each mock
         ensemble("mocks.txt", smearing=8.05, truth=93.77)   # or a list of files
+        ensemble(simulate=1000, basis="lcdm", redshift=0.8, bias=2, density=5e-4, volume=1e10)
 
-    Without a covariance, each mock has that of the others. The rest is as for `fit`.
+    Without a covariance, each mock is fitted with that of the others. `truth` is the mocks' r_LP
+    in Mpc/h, and is the theory's by default. `samples` applies to each mock. The other arguments
+    are those of `fit`.
     """
     return _run("ensemble", EnsembleResult, _stacks(s, xi, cov) | options, config, progress)
 
@@ -166,7 +177,13 @@ def compare(
     config: Path | None = None,
     **options: Any,
 ) -> RankingResult:
-    """Ranks bases and their sizes by the evidence of one measurement, given as for `fit`."""
+    """Ranks bases and their numbers of terms by the Bayesian evidence of one measurement.
+
+        compare(s, xi, cov, smearing=8.3, basis="lcdm")
+
+    The measurement is a monopole, given as for `fit`. By default the Laguerre, polynomial and
+    eigenvector families are compared, and `basis="lcdm"` adds that basis. No samples are drawn.
+    """
     return _run("compare", RankingResult, _with_measurement(s, xi, cov, options), config)
 
 
@@ -183,7 +200,9 @@ def evidence(
 
         evidence(y, cov, {"line": x1, "parabola": x2}, prior_width=10)
 
-    `design` is an N × M matrix, or a list or dict of them, one a model. Any array may be a path.
+    `data` holds N values and `cov` is their covariance. `design` is the N × M matrix of a model, or
+    a list or dict of such matrices. The prior on each model's parameters is `prior_cov` or
+    `prior_width`, with zero means unless `prior_mean` is given. Any array may be a path.
     """
     inputs = _given(data=data, cov=cov, design=design)
     return _run("evidence", RankingResult, inputs | options, config)
@@ -191,8 +210,11 @@ def evidence(
 
 @with_options
 def theory(*, config: Path | None = None, **options: Any) -> TheoryResult:
-    """Linear theory: the linear point, the smearing, distances, ξ and its covariance.
+    """Computes the linear point, the smearing, the distances and ξ of linear theory.
 
+        theory(redshift=0.57, bias=2.1, cosmology="planck18")
+
+    With `density` and `volume`, the result also has the Gaussian covariance.
     `power_spectrum` is a path or the arrays (k, P), or CAMB's (k, z, P) for one redshift.
     """
     return _run("theory", TheoryResult, options, config)
@@ -202,6 +224,9 @@ def theory(*, config: Path | None = None, **options: Any) -> TheoryResult:
 def simulate(*, config: Path | None = None, **options: Any) -> TheoryResult:
     """Draws synthetic measurements from linear theory and its Gaussian covariance.
 
-    It needs `density` and `volume`. The result's `s`, `xi[0]` and `cov` are ready for `fit`.
+        simulate(redshift=0.57, bias=2.1, density=3e-4, volume=6e9, count=100, seed=1)
+
+    It needs `density` in (h/Mpc)³ and `volume` in (Mpc/h)³. The result's `s`, `xi[0]` and `cov` are
+    ready for `fit`, and its `s`, `xi` and `cov` for `ensemble`.
     """
     return _run("simulate", TheoryResult, options, config)

@@ -1,4 +1,4 @@
-"""Read-only views of a result's JSON."""
+"""The parts of a result are these read-only views of its JSON."""
 
 import copy
 import math
@@ -67,7 +67,18 @@ class Record(Mapping[str, Any]):
 
 
 class Summary(Record):
-    """The distribution of a quantity. The limits are percentiles, not offsets from the median."""
+    """The distribution of a quantity. The limits are percentiles, not offsets from the median.
+
+    `float(summary)` is the median, and `f"{summary:.2f}"` gives it with its 68% offsets. The
+    summaries of a fit also have `mean`, `std` and `monte_carlo_error`.
+
+    Attributes:
+        median: The 50th percentile.
+        lo68: The 16th percentile.
+        hi68: The 84th percentile.
+        lo95: The 2.5th percentile.
+        hi95: The 97.5th percentile.
+    """
 
     median: float
     lo68: float

@@ -1,4 +1,4 @@
-"""What the commands return. A result is its JSON, so a loaded one can do all that a new one can."""
+"""The functions return these results. Each is its JSON, so it can be saved and loaded whole."""
 
 import functools
 import json
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class LinpointWarning(UserWarning):
-    """Something that the user of a result should know."""
+    """The category of linpoint's warnings, for use with `warnings.filterwarnings`."""
 
 
 def warn(messages: Iterable[str | bytes]) -> None:
@@ -33,7 +33,14 @@ def warn(messages: Iterable[str | bytes]) -> None:
 
 
 class Result(Record):
-    """The result of a command. Every key of its JSON is an attribute."""
+    """The result of a command. Every key of its JSON is an attribute.
+
+    Attributes:
+        format: The name and number of the JSON's format, such as "linpoint.fit/1".
+        warnings: The warnings of the run, in the program's words.
+        inputs: The role, path and SHA-256 of each input, and how it was read.
+        run: The version of linpoint, and the hardware and time that the run took.
+    """
 
     format: str
     warnings: list[str]
@@ -94,10 +101,23 @@ def _exported(paths: list[bytes], messages: list[bytes]) -> list[pathlib.Path]:
 
 
 class FitResult(Result):
-    """The result of `fit`. Lengths are in `unit`; summaries are None if no sample has a feature.
+    """The result of `fit`.
 
     `samples` and `curves` are methods here. The JSON's keys of those names are `result["samples"]`
     and `result["curves"]`.
+
+    Attributes:
+        unit: The unit of the lengths, "Mpc/h" or "Mpc".
+        bins: The number of fitted bins.
+        selected_degree: The degree of the series, or None for the lcdm basis.
+        feature_fraction: The share of the samples that have a dip and a peak.
+        r_lp: The linear point, or None if no sample has a feature.
+        r_peak: The position of the peak, or None likewise.
+        r_dip: The position of the dip, or None likewise.
+        models: The evidence and the posterior of each candidate degree.
+        checks: The estimates from other bases and degrees.
+        distances: `d_v_over_r_d`, `alpha` and the like, or None without a redshift. A fit to
+            multipoles adds `d_m_over_r_d`, `d_h_over_r_d` and their `correlation`.
     """
 
     unit: str
@@ -115,8 +135,9 @@ class FitResult(Result):
         """The first `n` samples of the fit, as --save-samples writes them.
 
         A row holds r_dip, r_peak and r_LP (NaN without a feature), and then a_0, a_1, ...
-        r_LP is the midpoint of the first two; `calibrated` gives that of a calibrated fit's
-        `r_lp` instead. `n` may exceed the number that the fit drew.
+        r_LP is the plain midpoint of the first two, before `calibrate` or `polynomial_correction`.
+        For a calibrated fit, `calibrated=True` gives the calibrated r_LP instead. `n` may exceed
+        the number that the fit drew.
         """
         with reporting() as report, python_wording():
             return _core.draw_samples(self._saved, count_of("n", n), bool(calibrated), report)
@@ -162,7 +183,21 @@ class FitResult(Result):
 
 
 class EnsembleResult(Result):
-    """The result of `ensemble`. A statistic is None if it lacks a truth or detections."""
+    """The result of `ensemble`. A statistic is None if it lacks a truth or detections.
+
+    Attributes:
+        unit: The unit of the lengths, "Mpc/h" or "Mpc".
+        mocks: The number of mocks that have a result.
+        detected: The number in which most samples have a feature. The statistics are of these.
+        bias: The mean of the mocks' medians of r_LP, minus the truth.
+        scatter: The standard deviation of those medians.
+        median_error: The median half-width of the 68% intervals.
+        coverage68: The share of the 68% intervals that hold the truth, from 0 to 1.
+        coverage95: The same for the 95% intervals.
+        uncertainty: The standard error of each statistic, under its name. That of a share comes
+            from Wilson's interval, that of the scatter from the fourth moment, and that of the
+            median error from the ranks around it.
+    """
 
     unit: str
     mocks: int
@@ -204,7 +239,14 @@ class EnsembleResult(Result):
 
 
 class RankingResult(Result):
-    """The result of `compare` or `evidence`. `best` and `selected` are indices into `models`."""
+    """The result of `compare` or `evidence`.
+
+    Attributes:
+        models: The family, size, evidence, weight and posterior of each model.
+        families: The name, prior and total weight of each family.
+        best: The index in `models` of the most probable one.
+        selected: The index of the least complex one whose log odds are within 1 of the best.
+    """
 
     models: list[Record]
     families: list[Record]
@@ -216,7 +258,17 @@ class RankingResult(Result):
 
 
 class TheoryResult(Result):
-    """The result of `theory` or `simulate`. Lengths are in `unit`."""
+    """The result of `theory` or `simulate`.
+
+    Attributes:
+        unit: The unit of the lengths, "Mpc/h" or "Mpc".
+        r_lp: The linear point of the linear correlation function.
+        r_peak: The position of its peak.
+        r_dip: The position of its dip.
+        smearing: The length Σ by which bulk flows smear the tracers' feature.
+        d_v: The volume-averaged distance to the redshift.
+        prediction: The expected measurement, with the true r_LP of the mocks.
+    """
 
     unit: str
     r_lp: float

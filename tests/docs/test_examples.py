@@ -1,4 +1,4 @@
-"""Runs the examples of README.md and docs/*.md, those of one page in order and in one folder.
+"""Runs the examples of the manual, those of one page in order and in one folder.
 
 | Block | What is run |
 |---|---|
@@ -24,7 +24,7 @@ from pathlib import Path
 import pytest
 
 SOURCE = Path(__file__).resolve().parents[2]
-PAGES = [SOURCE / "README.md", *sorted(SOURCE.glob("docs/*.md"))]
+PAGES = sorted([*SOURCE.glob("*.md"), *SOURCE.glob("docs/**/*.md")])
 BLOCK = re.compile(r"(<!-- not run: .+ -->\n+)?^```(\w*)\n((?s:.*?))^```$", re.MULTILINE)
 TOKEN = re.compile(r"(?:(?<!\w)[-+])?\d+(?:\.\d+)?(?:e[-+]?\d+)?|[^\W\d]+|\S")
 DECIMAL = re.compile(r"[-+]?\d+\.\d+(e[-+]?\d+)?")
@@ -148,7 +148,11 @@ def check_command(command, shown, folder):
     assert not missing, f"{command}\nlacks:\n{missing}\nin:\n{output}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def name_of(page):
+    return str(page.relative_to(SOURCE))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_the_examples_of_a_page_run(page, folder, shared_data):
     script = ""
     for skipped, language, block in BLOCK.findall(page.read_text()):
@@ -168,7 +172,21 @@ def test_the_forecast_example_runs(tmp_path):
     assert (tmp_path / "forecast.pdf").exists()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_links_of_a_page_lead_to_files(page):
-    targets = re.findall(r"\]\(([^:)#]+)[#)]", BLOCK.sub("", page.read_text()))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def prose_of(page):
+    return BLOCK.sub("", page.read_text())
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.+)", prose_of(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", [*PAGES, SOURCE / "examples/README.md"], ids=name_of)
+def test_the_links_of_a_page_lead_to_files_and_headings(page):
+    """The site's build checks docs/ too, but not the pages outside it."""
+    broken = []
+    for path, anchor in re.findall(r"\]\(([^:)#]*)#?([^:)]*)\)", prose_of(page)):
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors_of(target)):
+            broken.append((path, anchor))
+    assert broken == []

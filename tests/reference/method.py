@@ -1,4 +1,4 @@
-"""The method of docs/method.md and docs/averaging.md in plain NumPy, as a reference for the tests.
+"""The method of docs/method.md in plain NumPy, as a reference for the tests.
 
 It is slow on purpose, and shares no algorithm with the program. Templates come from quadrature,
 the posterior from a singular value decomposition, and extrema from eigenvalues.

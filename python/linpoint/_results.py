@@ -116,8 +116,8 @@ class FitResult(Result):
         r_dip: The position of the dip, or None likewise.
         models: The evidence and the posterior of each candidate degree.
         checks: The estimates from other bases and degrees.
-        distances: `d_v_over_r_d`, `alpha` and the like, or None without a redshift. A fit to
-            multipoles adds `d_m_over_r_d`, `d_h_over_r_d` and their `correlation`.
+        distances: `alpha`, `d_v_over_r_d` and the like; a fit to multipoles adds `d_m_over_r_d`,
+            `d_h_over_r_d` and their `correlation`. Without a redshift, only the lcdm basis gives α.
     """
 
     unit: str

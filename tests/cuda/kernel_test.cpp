@@ -49,6 +49,13 @@ TEST_F(Ptx, GivesTheScalarBitsForEveryKernel) {
   }
 }
 
+TEST_F(Ptx, GivesThemWhereTheFirstDeviatesMultiplyZeros) {
+  Plan plan = make_plan({random_posterior(14, 1), random_posterior(14, 2)}, Precision::single, {});
+  std::fill_n(plan.singles[0].factor, detail::packed(0, detail::kNormalsPerBlock), 0);
+  std::fill_n(plan.singles[1].factor, detail::packed(0, detail::kNormalsPerBlock) - 1, 0);
+  EXPECT_EQ(difference(plan, 5, 400), "");
+}
+
 TEST_F(Ptx, GivesThemForAnyBlockSizeAndOrderOfThreads) {
   const Plan plan = mixed_plan(5);
   for (const int threads : {32, 96, 256}) {

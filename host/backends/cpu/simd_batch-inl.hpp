@@ -1,36 +1,49 @@
 // The steps of scalar::run_sample on vectors. Included once for each instruction set, inside its
 // namespace.
 
-/// High degrees share their code, which halves the time to compile. The leading zeros change no
-/// bit.
-constexpr int padded(int degree) { return degree <= 8 ? degree : degree <= 10 ? 10 : 16; }
-
-/// A few groups of samples, taken through one short loop for each step. That keeps each loop's
+/// Some groups of samples, taken through one short loop for each step. That keeps each loop's
 /// constants in registers, and its chain of dependences short enough for turns to overlap.
 template <class T>
 class Batch {
  public:
-  explicit Batch(const Plan& plan) : plan_(plan), joined_(plan.mixture.joined != 0) {
-    for (int j = plan.degree; j < padded(plan.degree); ++j) std::fill_n(z_[j], kBatchSize, T{0});
-  }
+  Batch(const Plan& plan, Tally& tally)
+      : search_(plan.degree, plan.mixture.joined != 0),
+        philox_(plan.mixture.stream),
+        counter_(tally),
+        plan_(plan) {}
 
-  /// `first` and `size` are whole groups.
-  void start(std::uint64_t first, std::size_t size) {
+  /// `first` is the start of a group.
+  HWY_NOINLINE void start(std::uint64_t first, std::size_t size) {
     first_ = first;
-    size_ = size;
-    for (std::size_t g = 0; g < size / kGroupSize; ++g) {
-      components_[g] = plan_.components<T>() +
-                       pick_component(plan_.mixture, plan_.components<T>(), first / kGroupSize + g);
+    size_ = (size + kGroupSize - 1) / kGroupSize * kGroupSize;
+    // This is pick_component() for all the groups at once, with no branch to mispredict.
+    std::uint32_t tickets[kGroups];
+    for (std::size_t g = 0; g < kGroups; ++g) {
+      tickets[g] = ticket_of(plan_.mixture.phase, first / kGroupSize + g);
+      components_[g] = plan_.components<T>();
+    }
+    for (std::size_t left = plan_.mixture.size; left > 1; left -= left / 2) {
+      LINPOINT_UNROLL
+      for (std::size_t g = 0; g < kGroups; ++g) {
+        const std::size_t beyond = tickets[g] > components_[g][left / 2 - 1].last_ticket;
+        components_[g] += left / 2 & (0 - beyond);
+      }
     }
   }
 
-  HWY_NOINLINE void draw(int normals, Stage last) {
-    for (int first = 0; first < normals; first += kNormalsPerBlock) {
-      draw_block(first);
+  /// A record needs every deviate, and the one for a_0 as well.
+  HWY_NOINLINE void draw(bool recorded, Stage last) {
+    skipped_ = !recorded;
+    for (std::size_t g = 0; skipped_ && g < kGroups; ++g) {
+      skipped_ = ignores_first_block(plan_.mixture, *components_[g], plan_.degree);
+    }
+    const int end = plan_.degree + (recorded ? 1 : 0);
+    for (int first = skipped_ ? kNormalsPerBlock : 0; first < end; first += kNormalsPerBlock) {
+      philox_.draw(first_, size_, first / kNormalsPerBlock);
       if (last == Stage::bits) continue;
-      for (int j = 0; j < kNormalsPerBlock && first + j < normals; j += 2) {
-        draw_pair(j / 2, first + j);
-      }
+      draw_pair<0>(first, end);
+      draw_pair<1>(first + 2, end);
+      draw_pair<2>(first + 4, end);
     }
     if (plan_.mixture.stratified != 0) stratify_normals();
   }
@@ -38,236 +51,121 @@ class Batch {
   template <int Degree = kLowestDegree>
   void find_features(Stage last) {
     if constexpr (Degree < kHighestDegree) {
-      if (plan_.degree > Degree) return find_features<padded(Degree + 1)>(last);
+      if (plan_.degree != Degree) return find_features<Degree + 1>(last);
     }
     if (last < Stage::slopes) return;
     draw_slopes<Degree>();
-    if constexpr (Degree == 3) {
-      if (last >= Stage::roots) solve_cubics();
-    } else {
-      scan<Degree>();
-      if (last < Stage::roots) return;
-      bracket();
-      estimate<Degree>();
-      if constexpr (Degree >= kCrowdedDegree) choose<Degree>();
-      polish<Degree>();
-    }
+    const bool counting = size_ == kBatchSize && counter_.take_waiting();
+    search_.template scan<Degree>(size_, counting ? &counter_ : nullptr);
+    if (last >= Stage::roots) search_.solve(size_);
   }
 
   /// Counts the samples from `begin` to before `end`.
-  HWY_NOINLINE void count(std::size_t begin, std::size_t end, Tally& tally) {
-    using L = Narrow;
+  HWY_NOINLINE void count(std::size_t begin, std::size_t end) {
+    using L = Vectors<T, 2>;
     const Mixture mixture = plan_.mixture;
-    CountedBatch batch;
-    for (std::size_t i = 0; i < size_; i += L::kSize) {
-      const Feature<L> feature{L::load(rows_.dip + i), L::load(rows_.peak + i),
-                               L::load(found_ + i)};
-      const Counted<L> counted = count_feature(feature, component(i), mixture.axes);
-      L::store(counted.dip, batch.dips + i);
-      L::store(counted.peak, batch.peaks + i);
-      LINPOINT_UNROLL
-      for (int q = 0; q < kQuantities; ++q) L::store(counted.slots[q], batch.slots[q] + i);
+    counter_.count_waiting();
+    for (std::size_t i = 0, size = size_; i < size; i += L::kSize) {
+      const Feature<L> feature{L::load(search_.dips() + i), L::load(search_.peaks() + i),
+                               L::load(search_.found() + i)};
+      counter_.put(count_feature(feature, component(i), mixture.axes), i);
     }
-    batch.add_to(tally, begin, end);
+    counter_.add(begin, end);
   }
 
-  void record(std::size_t begin, std::size_t end, Records& records) const {
-    const std::size_t to = first_ + begin - records.first;
-    for (std::size_t i = begin; i < end; ++i) {
-      records.at(kDipField, to + i - begin) = found_[i] != 0 ? rows_.dip[i] : T{kNoFeature};
-      records.at(kPeakField, to + i - begin) = found_[i] != 0 ? rows_.peak[i] : T{kNoFeature};
-    }
+  /// This must follow the last batch.
+  void finish() { counter_.count_waiting(); }
+
+  /// This must come before find_features(), which overwrites the deviates.
+  void record_deviates(std::size_t begin, std::size_t end, Records& records) {
+    const Row<T>* z = search_.terms();
     for (int j = 0; j <= plan_.degree; ++j) {
-      std::copy(z_[j] + begin, z_[j] + end, &records.at(kNormalField + j, to));
+      std::copy(z[j] + begin, z[j] + end,
+                &records.at(kNormalField + j, first_ + begin - records.first));
+    }
+  }
+
+  void record_features(std::size_t begin, std::size_t end, Records& records) const {
+    for (std::size_t i = begin; i < end; ++i) {
+      const bool found = search_.found()[i] != 0;
+      const std::size_t to = first_ + i - records.first;
+      records.at(kDipField, to) = found ? search_.dips()[i] : T{kNoFeature};
+      records.at(kPeakField, to) = found ? search_.peaks()[i] : T{kNoFeature};
     }
   }
 
  private:
-  using Narrow = VectorLanes<T, 0>;
-  using Wide = VectorLanes<T, 0, 1>;  // for the steps that are one long chain of dependences
-
-  /// What the search knows of each sample.
-  struct Rows {
-    HWY_ALIGN std::uint32_t signs[2][kBatchSize];
-    HWY_ALIGN T dip[kBatchSize];
-    HWY_ALIGN T peak[kBatchSize];
-    HWY_ALIGN T c[kHighestDegree][kBatchSize];
-
-    template <class L, int Degree>
-    LINPOINT_INLINE Slope<L, Degree> slope(std::size_t i) const {
-      Slope<L, Degree> slope;
-      LINPOINT_UNROLL
-      for (int k = 0; k < Degree; ++k) slope.c[k] = L::load(c[k] + i);
-      return slope;
-    }
-
-    template <class L>
-    LINPOINT_INLINE Extrema<L> extrema(std::size_t i) const {
-      return {{L::load(signs[0] + i), L::load(signs[1] + i)}, L::load(c[0] + i)};
-    }
-  };
+  static constexpr std::size_t kGroups = kBatchSize / kGroupSize;
 
   const Component<T>& component(std::size_t i) const { return *components_[i / kGroupSize]; }
-  std::uint32_t index_low(std::size_t i) const { return static_cast<std::uint32_t>(first_ + i); }
-  std::uint32_t index_high(std::size_t i) const {
-    return static_cast<std::uint32_t>((first_ + i) >> 32);
-  }
 
-  HWY_NOINLINE void draw_block(int first) {
-    using L = PhiloxLanes;
-    const Stream stream = plan_.mixture.stream;
-    for (std::size_t i = 0; i < size_; i += L::kSize) {
-      L::Word words[4];
-      draw_bits<L>(stream, L::iota(index_low(i)), index_high(i), first, words);
-      LINPOINT_UNROLL
-      for (int w = 0; w < 4; ++w) L::store(words[w], words_[w] + i);
+  HWY_NOINLINE void draw_radii(const std::uint32_t* own, T* squares) const {
+    using L = Vectors<T, 4>;
+    for (std::size_t i = 0, size = size_; i < size; i += L::kSize) {
+      L::store(squared_radius<L>(L::load(own + i)), squares + i);
     }
   }
 
-  HWY_NOINLINE void draw_pair(int pair, int first) {
-    using L = Wide;
-    for (std::size_t i = 0; i < size_; i += L::kSize) {
-      typename L::Real z[2];
-      block_pair<L>(L::load(words_[pair] + i), L::load(words_[3] + i), pair, z);
-      L::store(z[0], z_[first] + i);
-      L::store(z[1], z_[first + 1] + i);
+  /// Pair `Number` of the block becomes the deviates from `first`, but none from `end` on.
+  template <int Number>
+  void draw_pair(int first, int end) {
+    if (first >= end) return;
+    Row<T>* z = search_.terms() + first;
+    draw_radii(philox_.words(Number), z[0]);
+    if (first + 1 < end) {
+      turn_radii<Number, true>(z);
+    } else {
+      turn_radii<Number, false>(z);
+    }
+  }
+
+  template <int Number, bool Both>
+  HWY_NOINLINE void turn_radii(Row<T>* z) const {
+    using L = Vectors<T, 4>;
+    for (std::size_t i = 0, size = size_; i < size; i += L::kSize) {
+      const auto own = L::load(philox_.words(Number) + i);
+      const auto shared = shared_bits(L::load(philox_.words(3) + i), Number);
+      typename L::Real pair[2];
+      turn_radius<L>(signed_radius<L>(own, L::load(z[0] + i)), quarter_turns<L>(own, shared), pair);
+      L::store(pair[0], z[0] + i);
+      if constexpr (Both) L::store(pair[1], z[1] + i);
     }
   }
 
   HWY_NOINLINE void stratify_normals() {
-    using L = Wide;
+    using L = Vectors<T, 2>;
+    Row<T>* rows = search_.terms();
     for (std::size_t i = 0; i < size_; i += L::kSize) {
       typename L::Real pair[2];
       typename L::Real z[kHighestDegree];
-      lattice_pair<L>(plan_.mixture, L::iota(index_low(i)), index_high(i), pair);
-      for (int j = 0; j < plan_.degree; ++j) z[j] = L::load(z_[j] + i);
+      lattice_pair<L>(plan_.mixture, L::iota(static_cast<std::uint32_t>(first_ + i)),
+                      static_cast<std::uint32_t>(first_ >> 32), pair);
+      for (int j = 0; j < plan_.degree; ++j) z[j] = L::load(rows[j] + i);
       stratify<L>(component(i), plan_.degree, pair, z);
-      for (int j = 0; j < plan_.degree; ++j) L::store(z[j], z_[j] + i);
+      for (int j = 0; j < plan_.degree; ++j) L::store(z[j], rows[j] + i);
     }
   }
 
+  /// The terms replace the deviates.
   template <int Degree>
   HWY_NOINLINE void draw_slopes() {
-    using L = Narrow;
-    for (std::size_t i = 0; i < size_; i += L::kSize) {
-      typename L::Real z[Degree];
+    using L = Vectors<T, Degree <= 7 ? 2 : 1>;  // what sixteen registers hold
+    Row<T>* rows = search_.terms();
+    const bool skipped = skipped_;
+    for (std::size_t i = 0, size = size_; i < size; i += L::kSize) {
+      const auto slope =
+          draw_slope<L, Degree>(component(i), StoredSlope<L>{rows, i, Degree}, skipped);
       LINPOINT_UNROLL
-      for (int j = 0; j < Degree; ++j) z[j] = L::load(z_[j] + i);
-      const Slope<L, Degree> slope = draw_slope<L, Degree>(component(i), z);
-      LINPOINT_UNROLL
-      for (int k = 0; k < Degree; ++k) L::store(slope.c[k], rows_.c[k] + i);
+      for (int k = 0; k < Degree; ++k) L::store(slope[k], rows[k] + i);
     }
   }
 
-  HWY_NOINLINE void solve_cubics() {
-    using L = Wide;
-    for (std::size_t i = 0; i < size_; i += L::kSize) {
-      const Feature<L> feature = find_feature(rows_.template slope<L, 3>(i), joined_);
-      L::store(feature.dip, rows_.dip + i);
-      L::store(feature.peak, rows_.peak + i);
-      L::store(feature.found, found_ + i);
-    }
-  }
-
-  template <int Degree>
-  HWY_NOINLINE void scan() {
-    using L = Narrow;
-    for (std::size_t i = 0; i < size_; i += L::kSize) {
-      const Signs<L> signs = scan_signs(rows_.template slope<L, Degree>(i), joined_);
-      L::store(signs.left, rows_.signs[0] + i);
-      L::store(signs.right, rows_.signs[1] + i);
-    }
-  }
-
-  /// Puts dip and peak at the middles of the first pair's cells.
-  HWY_NOINLINE void bracket() {
-    using L = Narrow;
-    const bool joined = joined_;
-    for (std::size_t i = 0; i < size_; i += L::kSize) {
-      const Extrema<L> extrema = rows_.template extrema<L>(i);
-      L::store(extrema.minima.first_middle(joined), rows_.dip + i);
-      L::store(extrema.maxima.first_middle(joined), rows_.peak + i);
-      L::store(~L::is_zero(extrema.maxima.any()), found_ + i);
-      L::store(extrema.crowded(), words_[0] + i);
-    }
-  }
-
-  template <int Degree>
-  HWY_NOINLINE void estimate() {
-    using L = Wide;
-    for (std::size_t i = 0; i < size_; i += L::kSize) {
-      const auto slope = rows_.template slope<L, Degree>(i);
-      const auto dip = estimate_root<true>(slope, L::load(rows_.dip + i), joined_);
-      L::store(estimate_root<false>(slope, L::load(rows_.peak + i), joined_), rows_.peak + i);
-      L::store(dip, rows_.dip + i);
-    }
-  }
-
-  /// Lists the samples that have a second pair, and repeats the last to fill a group.
-  HWY_NOINLINE std::size_t list_crowded(std::uint32_t* list) const {
-    const hn::ScalableTag<std::uint32_t> tag;
-    std::size_t count = 0;
-    for (std::size_t first = 0; first < size_; first += kGroupSize) {
-      std::uint64_t group = 0;
-      for (std::size_t i = 0; i < kGroupSize; i += hn::Lanes(tag)) {
-        std::uint8_t bytes[8] = {};
-        hn::StoreMaskBits(tag, hn::Ne(hn::Load(tag, words_[0] + first + i), hn::Zero(tag)), bytes);
-        group |= (bytes[0] | std::uint64_t{bytes[1]} << 8) << i;
-      }
-      for (; group != 0; group &= group - 1) list[count++] = first + std::countr_zero(group);
-    }
-    for (std::size_t n = count; n % kGroupSize != 0; ++n) list[n] = list[count - 1];
-    return count;
-  }
-
-  /// Few samples need this, so they are gathered into vectors of their own.
-  template <int Degree>
-  HWY_NOINLINE void choose() {
-    using L = Narrow;
-    std::uint32_t list[kBatchSize];
-    const std::size_t count = list_crowded(list);
-    const std::size_t end = (count + L::kSize - 1) / L::kSize * L::kSize;
-    Rows few;
-    for (std::size_t n = 0; n < end; ++n) {
-      const std::size_t i = list[n];
-      few.signs[0][n] = rows_.signs[0][i];
-      few.signs[1][n] = rows_.signs[1][i];
-      few.dip[n] = rows_.dip[i];
-      few.peak[n] = rows_.peak[i];
-      LINPOINT_UNROLL
-      for (int k = 0; k < Degree; ++k) few.c[k][n] = rows_.c[k][i];
-    }
-    for (std::size_t n = 0; n < end; n += L::kSize) {
-      auto dip = L::load(few.dip + n);
-      auto peak = L::load(few.peak + n);
-      choose_pair(few.template slope<L, Degree>(n), few.template extrema<L>(n), joined_, dip, peak);
-      L::store(dip, few.dip + n);
-      L::store(peak, few.peak + n);
-    }
-    for (std::size_t n = 0; n < count; ++n) {
-      rows_.dip[list[n]] = few.dip[n];
-      rows_.peak[list[n]] = few.peak[n];
-    }
-  }
-
-  template <int Degree>
-  HWY_NOINLINE void polish() {
-    using L = Narrow;
-    for (std::size_t i = 0; i < size_; i += L::kSize) {
-      const auto slope = rows_.template slope<L, Degree>(i);
-      const auto dip = polish_root(slope, L::load(rows_.dip + i));
-      L::store(polish_root(slope, L::load(rows_.peak + i)), rows_.peak + i);
-      L::store(dip, rows_.dip + i);
-    }
-  }
-
-  HWY_ALIGN std::uint32_t words_[4][kBatchSize];  // random bits; later, Extrema::crowded in row 0
-  HWY_ALIGN std::uint32_t found_[kBatchSize];
-  HWY_ALIGN T z_[kMostNormals][kBatchSize];
-  Rows rows_;
-  const Component<T>* components_[kBatchSize / kGroupSize];
+  Search<T> search_;
+  VectorPhilox philox_;
+  Counter counter_;
+  const Component<T>* components_[kGroups];
   const Plan& plan_;
   std::uint64_t first_;
   std::size_t size_;
-  bool joined_;
+  bool skipped_;  // whether the first block of deviates was left out
 };

@@ -6,6 +6,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 #include "backends/cpu/kernel.hpp"
 
@@ -26,22 +27,32 @@ namespace linpoint::detail::HWY_NAMESPACE {
 
 #include "backends/cpu/simd_counter-inl.hpp"
 
+#include "backends/cpu/simd_philox-inl.hpp"
+#include "backends/cpu/simd_scan-inl.hpp"
+
+#include "backends/cpu/simd_search-inl.hpp"
+
 #include "backends/cpu/simd_batch-inl.hpp"
 
 template <class T>
 void run_batches(const Task& task, Tally& tally, Records* records, Stage last) {
   const Plan& plan = *task.plan;
-  Batch<T> batch(plan);
+  Batch<T> batch(plan, tally);
   for (std::uint64_t done = 0; done < task.count;) {
     const std::size_t begin = (task.first + done) % kGroupSize;
-    const std::size_t end = begin + std::min<std::uint64_t>(kBatchSize - begin, task.count - done);
-    batch.start(task.first + done - begin, (end + kGroupSize - 1) / kGroupSize * kGroupSize);
-    batch.draw(plan.degree + (records != nullptr ? 1 : 0), last);
+    const std::uint64_t first = task.first + done - begin;
+    // The indices of a batch share their high word.
+    const auto room = std::min<std::uint64_t>(kBatchSize, (~first & 0xFFFFFFFF) + 1);
+    const std::size_t end = begin + std::min(room - begin, task.count - done);
+    batch.start(first, end);
+    batch.draw(records != nullptr, last);
+    if (records != nullptr) batch.record_deviates(begin, end, *records);
     batch.find_features(last);
-    if (last == Stage::counts) batch.count(begin, end, tally);
-    if (records != nullptr) batch.record(begin, end, *records);
+    if (records != nullptr) batch.record_features(begin, end, *records);
+    if (last == Stage::counts) batch.count(begin, end);
     done += end - begin;
   }
+  batch.finish();
 }
 
 void run_stages(const Task& task, Tally& tally, Records* records, Stage last) {

@@ -14,7 +14,6 @@ struct VectorLanes {
 
   static constexpr std::size_t kWidth = hn::MaxLanes(RealTag());
   static constexpr std::size_t kSize = kWidth * sizeof...(K);
-  static_assert(kGroupSize % kSize == 0, "the lanes must share a mixture component");
 
   struct Mask {
     hn::Mask<RealTag> v[sizeof...(K)];
@@ -49,6 +48,7 @@ struct VectorLanes {
     LINPOINT_INLINE Word operator*(Word b) const { return {hn::Mul(v[K], b.v[K])...}; }
     LINPOINT_INLINE Word operator&(Word b) const { return {hn::And(v[K], b.v[K])...}; }
     LINPOINT_INLINE Word operator|(Word b) const { return {hn::Or(v[K], b.v[K])...}; }
+    LINPOINT_INLINE Word operator^(Word b) const { return {hn::Xor(v[K], b.v[K])...}; }
     LINPOINT_INLINE Word operator~() const { return {hn::Not(v[K])...}; }
     LINPOINT_INLINE Word operator<<(int bits) const { return {hn::ShiftLeftSame(v[K], bits)...}; }
     LINPOINT_INLINE Word operator>>(int bits) const { return {hn::ShiftRightSame(v[K], bits)...}; }
@@ -82,6 +82,14 @@ struct VectorLanes {
   LINPOINT_INLINE static Real abs(Real a) { return {hn::Abs(a.v[K])...}; }
   LINPOINT_INLINE static Real copy_sign(Real a, Real sign) {
     return {hn::CopySign(a.v[K], sign.v[K])...};
+  }
+  LINPOINT_INLINE static Real flip_sign(Real a, Word sign) {
+    if constexpr (kSingle) {
+      return {
+          hn::Xor(a.v[K], hn::And(hn::BitCast(RealTag(), sign.v[K]), hn::SignBit(RealTag())))...};
+    } else {
+      return a * from_float_bits((sign & Word(0x80000000)) | Word(0x3F800000));
+    }
   }
   LINPOINT_INLINE static Mask both(Mask a, Mask b) { return {{hn::And(a.v[K], b.v[K])...}}; }
   LINPOINT_INLINE static Real select(Mask mask, Real yes, Real no) {
@@ -132,9 +140,6 @@ struct VectorLanes {
   LINPOINT_INLINE static Word is_zero(Word w) {
     return {hn::VecFromMask(WordTag(), hn::Eq(w.v[K], hn::Zero(WordTag())))...};
   }
-  LINPOINT_INLINE static bool any(Word w) {
-    return !(hn::AllTrue(WordTag(), hn::Eq(w.v[K], hn::Zero(WordTag()))) && ...);
-  }
 
  private:
   static constexpr bool kSingle = sizeof(T) == 4;
@@ -148,38 +153,11 @@ struct VectorLanes {
   }
 };
 
-/// What Philox needs. Vector units multiply only the even words of a vector to 64 bits, so the even
-/// and the odd samples each get a vector whose odd words are scrap.
-struct PhiloxLanes {
-  using Tag = hn::ScalableTag<std::uint32_t>;
-  using Vector = hn::Vec<Tag>;
-  static constexpr std::size_t kSize = hn::MaxLanes(Tag());
+template <class T, int... K>
+VectorLanes<T, K...> lanes_of(std::integer_sequence<int, K...>);
 
-  struct Word {
-    Vector even, odd;
-
-    Word() = default;
-    LINPOINT_INLINE explicit Word(std::uint32_t value) : even(hn::Set(Tag(), value)), odd(even) {}
-    LINPOINT_INLINE Word(Vector evens, Vector odds) : even(evens), odd(odds) {}
-    LINPOINT_INLINE Word operator^(Word b) const {
-      return {hn::Xor(even, b.even), hn::Xor(odd, b.odd)};
-    }
-  };
-
-  /// first, first + 1, …
-  LINPOINT_INLINE static Word iota(std::uint32_t first) {
-    const Vector even = hn::Add(hn::Iota(Tag(), 0), hn::Set(Tag(), first));
-    return {even, hn::DupOdd(even)};
-  }
-
-  LINPOINT_INLINE static void store(Word w, std::uint32_t* to) {
-    hn::Store(hn::OddEven(hn::DupEven(w.odd), w.even), Tag(), to);
-  }
-
-  LINPOINT_INLINE static void multiply(Word a, std::uint32_t b, Word& high, Word& low) {
-    const Vector factor = hn::Set(Tag(), b);
-    low = {hn::BitCast(Tag(), hn::MulEven(a.even, factor)),
-           hn::BitCast(Tag(), hn::MulEven(a.odd, factor))};
-    high = {hn::DupOdd(low.even), hn::DupOdd(low.odd)};
-  }
-};
+/// `Count` vectors, or as many as a group fills, since the samples must share a mixture component.
+template <class T, int Count>
+using Vectors = decltype(lanes_of<T>(
+    std::make_integer_sequence<int,
+                               std::min<int>(Count, kGroupSize / VectorLanes<T, 0>::kWidth)>()));

@@ -7,77 +7,99 @@ struct Feature {
   typename L::Word found;  ///< all ones or 0
 };
 
-/// The root of the slope in the cell around `middle`, from the parabola that touches it there.
-/// Unlike a secant, that stays accurate where two roots nearly merge.
-template <bool Rising, class L, int Degree>
-LINPOINT_INLINE typename L::Real estimate_root(const Slope<L, Degree>& slope,
-                                               typename L::Real middle, bool joined) {
+/// From the middle of a joined cell to that of the one among its cells that holds the root.
+template <bool Rising, class L, class Terms>
+LINPOINT_INLINE typename L::Real bisect(const Terms& slope, typename L::Real middle) {
   using T = typename L::Scalar;
   using Real = typename L::Real;
-  Real value, first, half_second;
-  if (joined) {
-    LINPOINT_UNROLL
-    for (int cells = kJoinedCells / 2; cells > 0; cells /= 2) {
-      slope.expand(middle, value, first, half_second);
-      const Real step = L::copy_sign(Real(static_cast<T>(cells) / kCells), value);
-      middle = Rising ? middle - step : middle + step;
-    }
+  LINPOINT_UNROLL
+  for (int cells = kJoinedCells / 2; cells > 0; cells /= 2) {
+    const Real step =
+        L::copy_sign(Real(static_cast<T>(cells) / kCells), expand<L>(slope, middle).value);
+    middle = Rising ? middle - step : middle + step;
   }
-  slope.expand(middle, value, first, half_second);
-  const Real half_first = first * Real(T{0.5});
-  const Real discriminant = L::fnma(value, half_second, half_first * half_first);
+  return middle;
+}
+
+/// The root of the slope in the cell around `middle`, from the parabola that touches it there.
+/// Unlike a secant, that stays accurate where two roots nearly merge.
+template <bool Rising, class L>
+LINPOINT_INLINE typename L::Real parabola_root(const Parabola<L>& near, typename L::Real middle) {
+  using T = typename L::Scalar;
+  using Real = typename L::Real;
+  const Real half_first = near.first * Real(T{0.5});
+  const Real discriminant = L::fnma(near.value, near.half_second, half_first * half_first);
   const Real root = L::sqrt(L::select(Real(T{0}) < discriminant, discriminant, Real(T{0})));
-  const Real step = value / (Rising ? half_first + root : half_first - root);
+  const Real step = near.value / (Rising ? half_first + root : half_first - root);
   // The comparison also turns the NaN of 0/0 into a number.
   const Real most(T{1} / kCells);
   return middle - L::max(L::select(step < most, step, most), Real(T{-1} / kCells));
 }
 
-/// Newton's method, to the limit of the precision. A step that would leave the root is not taken.
+/// The first pair of extrema, before they are polished.
 template <class L, int Degree>
-LINPOINT_INLINE typename L::Real polish_root(const Slope<L, Degree>& slope, typename L::Real x) {
+LINPOINT_INLINE Pair<L> estimate_pair(const Slope<L, Degree>& slope, const Extrema<L>& extrema,
+                                      bool joined) {
+  Pair<L> x = extrema.first_middles(joined);
+  if (joined) x = {bisect<true, L>(slope, x.dip), bisect<false, L>(slope, x.peak)};
+  return {parabola_root<true>(expand<L>(slope, x.dip), x.dip),
+          parabola_root<false>(expand<L>(slope, x.peak), x.peak)};
+}
+
+/// So many steps of Newton's method take an estimate to the limit of the precision.
+template <class T>
+constexpr int kNewtonSteps = sizeof(T) == 4 ? 1 : 3;
+
+/// A step that would leave the root is not taken.
+template <class L>
+LINPOINT_INLINE typename L::Real newton_step(typename L::Real x, typename L::Real value,
+                                             typename L::Real first) {
+  using Real = typename L::Real;
+  const Real step = value / first;
+  return L::select(L::abs(step) < Real(typename L::Scalar{1} / kCells), x - step, x);
+}
+
+template <class L>
+LINPOINT_INLINE typename L::Real within_window(typename L::Real x) {
   using T = typename L::Scalar;
   using Real = typename L::Real;
-  constexpr int kSteps = sizeof(T) == 4 ? 1 : 3;
-  LINPOINT_UNROLL
-  for (int i = 0; i < kSteps; ++i) {
-    Real value, first, unused;
-    slope.expand(x, value, first, unused);
-    const Real step = value / first;
-    x = L::select(L::abs(step) < Real(T{1} / kCells), x - step, x);
-  }
   return L::max(L::min(x, Real(T{1})), Real(T{-1}));
 }
 
-/// Moves `dip` and `peak`, the estimates of the first pair, to the minimum and the later maximum
-/// with the largest rise between them.
 template <class L, int Degree>
-LINPOINT_INLINE void choose_pair(const Slope<L, Degree>& slope, Extrema<L> extrema, bool joined,
-                                 typename L::Real& dip, typename L::Real& peak) {
-  using Real = typename L::Real;
-  Real lowest_at = dip;
-  Real lowest = slope.height(dip);
-  Real best_rise = slope.height(peak) - lowest;
-  extrema.maxima.drop_first();
-  do {
-    extrema.minima.drop_first();
-    const Real minimum = estimate_root<true>(slope, extrema.minima.first_middle(joined), joined);
-    const Real depth = slope.height(minimum);
-    const auto lower = depth < lowest;
-    lowest = L::select(lower, depth, lowest);
-    lowest_at = L::select(lower, minimum, lowest_at);
-
-    const Real middle = extrema.maxima.first_middle(joined);
-    const Real maximum = estimate_root<false>(slope, middle, joined);
-    const Real rise = slope.height(maximum) - lowest;
-    const auto exists = Real(typename L::Scalar{-1}) < middle;
-    const auto better = L::both(exists, best_rise < rise);
-    best_rise = L::select(better, rise, best_rise);
-    dip = L::select(better, lowest_at, dip);
-    peak = L::select(better, maximum, peak);
-    extrema.maxima.drop_first();
-  } while (L::any(extrema.maxima.any()));
+LINPOINT_INLINE typename L::Real polish_root(const Slope<L, Degree>& slope, typename L::Real x) {
+  LINPOINT_UNROLL
+  for (int i = 0; i < kNewtonSteps<typename L::Scalar>; ++i) {
+    const Parabola<L> near = expand<L>(slope, x);
+    x = newton_step<L>(x, near.value, near.first);
+  }
+  return within_window<L>(x);
 }
+
+/// Among the pairs so far, the minimum and the later maximum with the largest rise between them.
+template <class L>
+struct Choice {
+  using Real = typename L::Real;
+
+  Pair<L> best;
+  Real best_rise;
+  Real lowest_at;
+  Real lowest;
+
+  LINPOINT_INLINE static Choice of_first(const Pair<L>& x, const Pair<L>& height) {
+    return {x, height.peak - height.dip, x.dip, height.dip};
+  }
+
+  LINPOINT_INLINE void consider(const Pair<L>& x, const Pair<L>& height) {
+    const auto lower = height.dip < lowest;
+    lowest = L::select(lower, height.dip, lowest);
+    lowest_at = L::select(lower, x.dip, lowest_at);
+    const Real rise = height.peak - lowest;
+    const auto better = best_rise < rise;
+    best_rise = L::select(better, rise, best_rise);
+    best = {L::select(better, lowest_at, best.dip), L::select(better, x.peak, best.peak)};
+  }
+};
 
 /// Below this degree the slope has too few roots for a second pair.
 constexpr int kCrowdedDegree = 5;
@@ -102,15 +124,22 @@ LINPOINT_INLINE Feature<L> find_feature(const Slope<L, 3>& slope, bool /*joined*
           L::truncate(L::select(found, zero, one)) - typename L::Word(1)};
 }
 
-/// The minimum and the later maximum with the largest rise between them. A vectorised backend takes
-/// the same steps, each in a loop of its own.
+/// The minimum and the later maximum with the largest rise between them, for one sample. A
+/// vectorised backend takes the same steps, each in a loop of its own.
 template <class L, int Degree>
 LINPOINT_INLINE Feature<L> find_feature(const Slope<L, Degree>& slope, bool joined) {
-  const Extrema<L> extrema(scan_signs(slope, joined), slope.c[0]);
-  typename L::Real dip = estimate_root<true>(slope, extrema.minima.first_middle(joined), joined);
-  typename L::Real peak = estimate_root<false>(slope, extrema.maxima.first_middle(joined), joined);
-  if constexpr (Degree >= kCrowdedDegree) {
-    if (L::any(extrema.crowded())) choose_pair(slope, extrema, joined, dip, peak);
+  Extrema<L> extrema(scan_signs(slope, joined), slope.c[0]);
+  const typename L::Word found = ~L::is_zero(extrema.any());
+  Pair<L> x = estimate_pair(slope, extrema, joined);
+  extrema.drop_first();
+  if (Degree >= kCrowdedDegree && extrema.any() != 0) {
+    Choice<L> choice = Choice<L>::of_first(x, heights(slope, x));
+    do {
+      x = estimate_pair(slope, extrema, joined);
+      choice.consider(x, heights(slope, x));
+      extrema.drop_first();
+    } while (extrema.any() != 0);
+    x = choice.best;
   }
-  return {polish_root(slope, dip), polish_root(slope, peak), ~L::is_zero(extrema.maxima.any())};
+  return {polish_root(slope, x.dip), polish_root(slope, x.peak), found};
 }

@@ -1,22 +1,30 @@
 // Normal deviates from a sample's index. See sample-inl.hpp for how this file is included.
 
+constexpr int kPhiloxRounds = 10;
+constexpr std::uint32_t kPhiloxFactor0 = 0xD2511F53;
+constexpr std::uint32_t kPhiloxFactor2 = 0xCD9E8D57;
+
+/// The low and the high word of a round's key.
+LINPOINT_INLINE std::uint32_t low_key(std::uint64_t key, std::uint32_t round) {
+  return static_cast<std::uint32_t>(key) + round * 0x9E3779B9U;
+}
+LINPOINT_INLINE std::uint32_t high_key(std::uint64_t key, std::uint32_t round) {
+  return static_cast<std::uint32_t>(key >> 32) + round * 0xBB67AE85U;
+}
+
 /// Philox4x32-10 (Salmon, Moraes, Dror & Shaw 2011): turns a counter into 128 random bits.
 template <class L>
 LINPOINT_INLINE void philox(typename L::Word (&words)[4], std::uint64_t key) {
   using Word = typename L::Word;
-  auto key_low = static_cast<std::uint32_t>(key);
-  auto key_high = static_cast<std::uint32_t>(key >> 32);
   LINPOINT_UNROLL
-  for (int round = 0; round < 10; ++round) {
+  for (int round = 0; round < kPhiloxRounds; ++round) {
     Word high0, low0, high2, low2;
-    L::multiply(words[0], 0xD2511F53U, high0, low0);
-    L::multiply(words[2], 0xCD9E8D57U, high2, low2);
-    words[0] = high2 ^ (words[1] ^ Word(key_low));
+    L::multiply(words[0], kPhiloxFactor0, high0, low0);
+    L::multiply(words[2], kPhiloxFactor2, high2, low2);
+    words[0] = high2 ^ (words[1] ^ Word(low_key(key, round)));
     words[1] = low2;
-    words[2] = high0 ^ (words[3] ^ Word(key_high));
+    words[2] = high0 ^ (words[3] ^ Word(high_key(key, round)));
     words[3] = low0;
-    key_low += 0x9E3779B9U;
-    key_high += 0xBB67AE85U;
   }
 }
 
@@ -106,21 +114,49 @@ LINPOINT_INLINE void sine_cosine(typename L::Real x, typename L::Real& sine,
   }
 }
 
-/// Two deviates from 42 bits, by Box and Muller's method. From the top, `own` gives a sign, 26 bits
-/// of radius and the last 5 of 15 bits of angle; the top of `shared` gives the first 10. Both
-/// uniforms sit at the middles of their cells, so the radius ends at √(54 ln 2) = 6.118.
+// Box and Muller's method makes two deviates from 42 bits. From the top, `own` gives a sign, 26
+// bits of radius and the last 5 of 15 bits of angle; `shared` gives the first 10. Both
+// uniforms sit at the middles of their cells, so the radius ends at √(54 ln 2) = 6.118.
+
 template <class L>
-LINPOINT_INLINE void normal_pair(typename L::Word own, typename L::Word shared,
-                                 typename L::Real* pair) {
-  using Real = typename L::Real;
+LINPOINT_INLINE typename L::Real squared_radius(typename L::Word own) {
   using Word = typename L::Word;
-  const Real sign = L::from_float_bits((own & Word(0x80000000)) | Word(0x3F800000));
-  const Real radius = sign * L::sqrt(minus_two_log<L>((own & Word(0x7FFFFFE0)) | Word(0x10)));
-  const Word angle = (shared & Word(0xFFC00000)) | ((own << 17) & Word(0x003E0000)) | Word(0x10000);
-  Real sine, cosine;
-  sine_cosine<L>(L::to_real(angle) * Real(typename L::Scalar{0x1p-31}), sine, cosine);
+  return minus_two_log<L>((own & Word(0x7FFFFFE0)) | Word(0x10));
+}
+
+template <class L>
+LINPOINT_INLINE typename L::Real signed_radius(typename L::Word own, typename L::Real square) {
+  return L::flip_sign(L::sqrt(square), own);
+}
+
+/// The angle in units of π/2, from −1 to 1. Its bits are laid in a float between 2 and 4.
+template <class L>
+LINPOINT_INLINE typename L::Real quarter_turns(typename L::Word own, typename L::Word shared) {
+  using Word = typename L::Word;
+  const Word bits = (shared & Word(0x007FE000)) | ((own << 8) & Word(0x00001F00));
+  return L::from_float_bits(bits ^ Word(0x40400080)) - typename L::Real(typename L::Scalar{3});
+}
+
+template <class L>
+LINPOINT_INLINE void turn_radius(typename L::Real radius, typename L::Real angle,
+                                 typename L::Real* pair) {
+  typename L::Real sine, cosine;
+  sine_cosine<L>(angle, sine, cosine);
   pair[0] = radius * cosine;
   pair[1] = radius * sine;
+}
+
+/// Moves the first, second or third 10 bits from the top of a word to where an angle wants them.
+template <class Word>
+LINPOINT_INLINE Word shared_bits(Word shared, int number) {
+  return number == 0 ? shared >> 9 : shared << (10 * number - 9);
+}
+
+template <class L>
+LINPOINT_INLINE void normal_pair(typename L::Word own, typename L::Word shared,
+                                 typename L::Real* pair, int number = 0) {
+  turn_radius<L>(signed_radius<L>(own, squared_radius<L>(own)),
+                 quarter_turns<L>(own, shared_bits(shared, number)), pair);
 }
 
 /// The bits behind a sample's deviates from number `first`, a multiple of kNormalsPerBlock.
@@ -135,13 +171,6 @@ LINPOINT_INLINE void draw_bits(Stream stream, typename L::Word index_low, std::u
   philox<L>(words, stream.seed);
 }
 
-/// Pair 0, 1 or 2 of a block's bits.
-template <class L>
-LINPOINT_INLINE void block_pair(typename L::Word own, typename L::Word last_word, int pair,
-                                typename L::Real* z) {
-  normal_pair<L>(own, last_word << (10 * pair), z);
-}
-
 /// Writes one block of a sample's deviates, from number `first`, to z[0…5]. Pairs that start at
 /// number `end` or later are left out.
 template <class L>
@@ -152,6 +181,6 @@ LINPOINT_INLINE void draw_normals(Stream stream, typename L::Word index_low,
   draw_bits<L>(stream, index_low, index_high, first, words);
   LINPOINT_UNROLL
   for (int j = 0; j < kNormalsPerBlock; j += 2) {
-    if (first + j < end) block_pair<L>(words[j / 2], words[3], j / 2, z + j);
+    if (first + j < end) normal_pair<L>(words[j / 2], words[3], z + j, j / 2);
   }
 }

@@ -41,19 +41,45 @@ LINPOINT_INLINE void stratify(const Component<typename L::Scalar>& component, in
   }
 }
 
-/// c = mean + factor × z. The order of each sum is part of the result's bits.
-template <class L, int Degree>
-LINPOINT_INLINE Slope<L, Degree> draw_slope(const Component<typename L::Scalar>& component,
-                                            const typename L::Real* z) {
+/// Whether the slope keeps its bits when the first block of deviates is taken as 0, or left out.
+/// That holds where their columns of the factor are 0, as in the lcdm basis. Adding a zero could
+/// only change a mean of −0, which a plan has in no component but one that is 0 throughout.
+template <class T>
+LINPOINT_INLINE bool ignores_first_block(const Mixture& mixture, const Component<T>& component,
+                                         int degree) {
+  if (degree <= kNormalsPerBlock || mixture.stratified != 0 || component.factor[0] != 0)
+    return false;
+  bool zeros = component.factor[packed(0, degree - 1)] != 0;
+  LINPOINT_UNROLL
+  for (int i = 1; i < packed(0, kNormalsPerBlock); ++i) zeros &= component.factor[i] == 0;
+  return zeros;
+}
+
+template <int Begin, int End, class L, int Degree, class Deviates>
+LINPOINT_INLINE void add_columns(const Component<typename L::Scalar>& component, const Deviates& z,
+                                 Slope<L, Degree>& slope) {
   using Real = typename L::Real;
+  LINPOINT_UNROLL
+  for (int j = Begin; j < End; ++j) {
+    const Real deviate = z[j];
+    LINPOINT_UNROLL
+    for (int k = 0; k <= j; ++k) {
+      slope.c[k] = L::fma(Real(component.factor[packed(k, j)]), deviate, slope.c[k]);
+    }
+  }
+}
+
+/// c = mean + factor × z. The order of each sum is part of the result's bits. With `skipped`, the
+/// first block of z is not read.
+template <class L, int Degree, class Deviates>
+LINPOINT_INLINE Slope<L, Degree> draw_slope(const Component<typename L::Scalar>& component,
+                                            const Deviates& z, bool skipped) {
   Slope<L, Degree> slope;
   LINPOINT_UNROLL
-  for (int k = 0; k < Degree; ++k) {
-    Real sum(component.mean[k]);
-    LINPOINT_UNROLL
-    for (int j = k; j < Degree; ++j) sum = L::fma(Real(component.factor[packed(k, j)]), z[j], sum);
-    slope.c[k] = sum;
-  }
+  for (int k = 0; k < Degree; ++k) slope.c[k] = typename L::Real(component.mean[k]);
+  constexpr int kSkippable = Degree > kNormalsPerBlock ? kNormalsPerBlock : 0;
+  if (!skipped) add_columns<0, kSkippable>(component, z, slope);
+  add_columns<kSkippable, Degree>(component, z, slope);
   return slope;
 }
 

@@ -27,6 +27,14 @@ struct Lanes {
   LINPOINT_INLINE static Real sqrt(Real a) { return std::sqrt(a); }
   LINPOINT_INLINE static Real abs(Real a) { return std::fabs(a); }
   LINPOINT_INLINE static Real copy_sign(Real a, Real sign) { return std::copysign(a, sign); }
+  /// −a where the top bit of `sign` is set, else a.
+  LINPOINT_INLINE static Real flip_sign(Real a, Word sign) {
+    if constexpr (sizeof(T) == 4) {
+      return as<Real>(as<Word>(a) ^ (sign & 0x80000000));
+    } else {
+      return as<Real>(as<std::uint64_t>(a) ^ std::uint64_t{sign & 0x80000000} << 32);
+    }
+  }
   LINPOINT_INLINE static Mask both(Mask a, Mask b) { return a && b; }
   LINPOINT_INLINE static Real select(Mask mask, Real yes, Real no) { return mask ? yes : no; }
   /// Not for NaN, nor where the sign of a zero matters: machines differ on both.
@@ -60,8 +68,6 @@ struct Lanes {
 
   /// All ones where w is 0, else 0.
   LINPOINT_INLINE static Word is_zero(Word w) { return w == 0 ? ~0U : 0U; }
-  /// Whether any lane is not 0.
-  LINPOINT_INLINE static bool any(Word w) { return w != 0; }
 
   /// The two halves of a 64-bit product.
   LINPOINT_INLINE static void multiply(Word a, std::uint32_t b, Word& high, Word& low) {
@@ -93,9 +99,11 @@ LINPOINT_INLINE Counted<Lanes<T>> run_sample(const Mixture& mixture, const Compo
   const auto low = static_cast<std::uint32_t>(index);
   const auto high = static_cast<std::uint32_t>(index >> 32);
 
-  T z[kMostNormals];
+  const bool skipped = record == nullptr && ignores_first_block(mixture, component, Degree);
+  T z[kMostNormals] = {};
+  if (!skipped) draw_normals<L>(mixture.stream, low, high, 0, Degree, z);
   LINPOINT_UNROLL
-  for (int first = 0; first < Degree; first += kNormalsPerBlock) {
+  for (int first = kNormalsPerBlock; first < Degree; first += kNormalsPerBlock) {
     draw_normals<L>(mixture.stream, low, high, first, Degree, z + first);
   }
   if (mixture.stratified != 0) {
@@ -113,7 +121,7 @@ LINPOINT_INLINE Counted<Lanes<T>> run_sample(const Mixture& mixture, const Compo
     record[(kNormalField + Degree) * stride] = last[Degree - kLastBlock];
   }
 
-  const Slope<L, Degree> slope = draw_slope<L, Degree>(component, z);
+  const Slope<L, Degree> slope = draw_slope<L, Degree>(component, z, skipped);
   const Feature<L> feature = find_feature(slope, mixture.joined != 0);
   if (record != nullptr) {
     record[kDipField * stride] = feature.found != 0 ? feature.dip : T{kNoFeature};

@@ -63,6 +63,7 @@ void define_comparisons(Table& t, const std::string& type) {
 template <class T>
 void define_real(Table& t, const std::string& type) {
   define_comparisons<T>(t, type);
+  define<T, T>(t, "setp.neu." + type, [](T a, T b) { return a != b; });
   define<T, T>(t, "setp.ltu." + type, [](T a, T b) { return !(a >= b); });
   define<T, T>(t, "setp.leu." + type, [](T a, T b) { return !(a > b); });
   define<T, T>(t, "setp.gtu." + type, [](T a, T b) { return !(a <= b); });

@@ -4,6 +4,7 @@ import json
 import sys
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,8 @@ from rivals import jax_cpu, numba_loop, roots_loop, vectorised
 from rivals.job import Array, Posterior
 
 DEGREES = (3, 5, 7, 10)
+MODELS = (*DEGREES, 14, "lcdm")
+TABLES = ("rates", "stages", "degrees", "rivals", "growth")
 STAGES = ("bits", "normals", "slopes", "roots", "counts")
 SHARES = ("Kernel / limit", "Process / limit")
 RIVALS = {
@@ -27,12 +30,14 @@ Rows = Iterator[list[object]]
 class Benchmark:
     def __init__(self, problem: Problem, folder: Path, samples: float, repeats: int) -> None:
         self.problem, self.folder, self.samples, self.repeats = problem, folder, samples, repeats
-        self.rates: dict[tuple[str, int, int], float] = {}
+        self.rates: dict[tuple[str, int | str, int], float] = {}
 
-    def rate(self, precision: str, degree: int, threads: int) -> float:
-        key = (precision, degree, threads)
+    def rate(self, precision: str, model: int | str, threads: int) -> float:
+        """`model` is a degree, or "lcdm"."""
+        key = (precision, model, threads)
         if key not in self.rates:
-            options = ("--precision", precision, "--degree", degree, "--threads", threads)
+            choice = "--degree" if isinstance(model, int) else "--basis"
+            options = ("--precision", precision, choice, model, "--threads", threads)
             self.rates[key] = self.problem.rate(
                 self.samples, self.repeats, "--backend", "cpu", *options
             )
@@ -55,6 +60,20 @@ class Benchmark:
                 error = share_wrong(features, roots_loop.features(slopes), posterior)
                 one, every = (self.rate(precision, degree, n) for n in (1, cores()))
                 yield [precision, degree, one / 1e6, every / 1e6, every / one, error]
+            one, every = (self.rate(precision, "lcdm", n) for n in (1, cores()))
+            yield [precision, "lcdm", one / 1e6, every / 1e6, every / one, "not compared"]
+
+    def degree_rows(self, baseline: Path | None) -> Rows:
+        """The programs take turns, so that a busy spell of the machine slows them alike."""
+        problems = [self.problem] + ([replace(self.problem, program=baseline)] if baseline else [])
+        for degree in range(3, 15):
+            options = ("--backend", "cpu", "--degree", degree)
+            turns = [
+                [p.rate(self.samples, 1, *options) for p in problems] for _ in range(self.repeats)
+            ]
+            ours, *others = np.max(turns, axis=0)
+            numba = rival_rate(numba_loop.build(self.problem.posterior(degree)), self.repeats)
+            yield [degree, ours / 1e6, *(ours / rate for rate in (numba, *others))]
 
     def stage_rows(self, instruction_set: str) -> Rows:
         problem = self.problem
@@ -63,7 +82,7 @@ class Benchmark:
         command = [problem.program.with_name("stages_bench"), *(f"--benchmark_{f}" for f in flags)]
         runs = json.loads(run([*command, problem.xi, problem.cov, *problem.window]))["benchmarks"]
         for precision in ("single", "double"):
-            for degree in DEGREES:
+            for degree in MODELS:
                 names = (f"{instruction_set}/{precision}/{degree}/{stage}" for stage in STAGES)
                 until = [min(r["cpu_time"] for r in runs if r["name"] == name) for name in names]
                 limit = 1e9 / until[STAGES.index("normals")]
@@ -111,7 +130,12 @@ def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--samples", type=float, default=1e8, help="in each run of linpoint")
     parser.add_argument("--no-rivals", action="store_true", help="saves most of the time")
+    parser.add_argument("--tables", nargs="+", choices=TABLES, default=TABLES, help="to print")
+    parser.add_argument("--baseline", type=Path, help="another linpoint program, to compare with")
     options = parser.parse_args()
+    wanted = set(options.tables) - ({"degrees", "rivals"} if options.no_rivals else set())
+    if options.baseline and "degrees" not in wanted:
+        parser.error("--baseline is a column of the table 'degrees', which is left out")
     program = options.build / "bin/linpoint"
     boss = survey(program)
     instruction_set = boss.fit("--backend", "cpu")["run"]["instruction_set"]
@@ -121,25 +145,34 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for problem in (boss, tight(program, Path(folder))):
             benchmark = Benchmark(problem, Path(folder), options.samples, options.repeats)
-            table(
-                f"{problem.name}: linpoint, the whole process at {options.samples:g} samples",
-                ["Precision", "Degree", "One thread", "All threads", "Ratio", "Wrong"],
-                benchmark.own_rows(),
-            )
-            table(
-                f"{problem.name}: nanoseconds a sample in each stage, on one thread",
-                ["Precision", "Degree", *map(str.title, STAGES), "Limit", *SHARES],
-                benchmark.stage_rows(instruction_set),
-            )
-            if options.no_rivals:
-                continue
-            table(
-                f"{problem.name}: rivals on all threads, without start-up and compilation",
-                ["Degree", "Rival", "Rate", "linpoint is faster by", "Wrong"],
-                benchmark.rival_rows(),
-            )
-    table("Growth", ["Samples", "Seconds", "ns a sample", "Peak MB"], growth_rows(boss))
-    table("Start to finish, in ms", ["A default fit", "Importing SciPy", "Ratio"], start_rows(boss))
+            if "rates" in wanted:
+                table(
+                    f"{problem.name}: linpoint, the whole process at {options.samples:g} samples",
+                    ["Precision", "Degree", "One thread", "All threads", "Ratio", "Wrong"],
+                    benchmark.own_rows(),
+                )
+            if "stages" in wanted:
+                table(
+                    f"{problem.name}: nanoseconds a sample in each stage, on one thread",
+                    ["Precision", "Degree", *map(str.title, STAGES), "Limit", *SHARES],
+                    benchmark.stage_rows(instruction_set),
+                )
+            if "degrees" in wanted:
+                table(
+                    f"{problem.name}: every degree, on all threads",
+                    ["Degree", "Rate", "Times Numba", *["Times baseline"] * bool(options.baseline)],
+                    benchmark.degree_rows(options.baseline),
+                )
+            if "rivals" in wanted:
+                table(
+                    f"{problem.name}: rivals on all threads, without start-up and compilation",
+                    ["Degree", "Rival", "Rate", "linpoint is faster by", "Wrong"],
+                    benchmark.rival_rows(),
+                )
+    if "growth" in wanted:
+        table("Growth", ["Samples", "Seconds", "ns a sample", "Peak MB"], growth_rows(boss))
+        header = ["A default fit", "Importing SciPy", "Ratio"]
+        table("Start to finish, in ms", header, start_rows(boss))
 
 
 if __name__ == "__main__":

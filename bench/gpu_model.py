@@ -5,13 +5,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import sass
-from problems import arguments
+from problems import Problem, arguments, survey
 from report import table
+from rivals.job import CELLS
 
 #: The share of the busiest unit's peak that the kernel is assumed to sustain.
 EFFICIENCY = 0.7
 BLOCK_THREADS = 256
+WARP = 32
+LCDM_DEGREE = 14
 
 
 @dataclass(frozen=True)
@@ -60,30 +64,61 @@ def occupancy(gpu: Gpu, used: dict[str, int]) -> float:
     return min(1.0, min(by_registers, by_shared) * BLOCK_THREADS / gpu.threads)
 
 
-def rows(module: Path) -> Iterator[list[object]]:
+def later_pairs(problem: Problem, degree: int) -> list[float]:
+    """The shares of warps that look at 0, 1, 2, ... pairs of extrema after the first."""
+    slopes = problem.posterior(degree).draw(np.random.default_rng(0), 2000 * WARP)
+    falling = np.polynomial.polynomial.polyval(np.linspace(-1, 1, CELLS + 1), slopes.T) < 0
+    # A maximum before the first minimum belongs to no pair.
+    after_minimum = np.logical_or.accumulate(falling, axis=1)[:, :-1]
+    pairs = (after_minimum & ~falling[:, :-1] & falling[:, 1:]).sum(axis=1)
+    most = np.maximum(pairs - 1, 0).reshape(-1, WARP).max(axis=1)
+    return list(np.bincount(most) / len(most))
+
+
+def mean_clocks(
+    gpu: Gpu, code: list[sass.Instruction], joined: bool, skipped: bool, shares: list[float]
+) -> dict[str, float]:
+    """clocks(), averaged over warps with the shares of later_pairs()."""
+    busy: dict[str, float] = defaultdict(float)
+    for pairs, share in enumerate(shares):
+        for unit, time in clocks(gpu, sass.one_sample(code, joined, skipped, pairs)).items():
+            busy[unit] += float(share * time)
+    return busy
+
+
+def rows(module: Path, problem: Problem) -> Iterator[list[object]]:
     resources = sass.resources(module)
-    cases = [("single", 3, False), ("single", 5, True), ("single", 5, False)]
-    cases += [("single", 7, False), ("single", 10, False), ("double", 5, True)]
-    for gpu in GPUS:
-        for precision, degree, joined in cases:
-            kernel = sass.kernel_name(precision, degree)
+    cases: list[tuple[str, int | str, bool]] = [("single", 3, False), ("single", 5, True)]
+    cases += [("single", model, False) for model in (5, 7, 10, 14)]
+    cases += [("single", "lcdm", False), ("double", 5, True)]
+    for precision, model, joined in cases:
+        degree = model if isinstance(model, int) else LCDM_DEGREE
+        # Every warp of the lcdm basis is taken to have one later pair.
+        shares = [0.0, 1.0] if model == "lcdm" else later_pairs(problem, degree)
+        kernel = sass.kernel_name(precision, degree)
+        for gpu in GPUS:
             used = resources[gpu.architecture, kernel]
-            path = sass.one_sample(sass.instructions(module, gpu.architecture, kernel), joined)
-            unit, busy = max(clocks(gpu, path).items(), key=lambda item: item[1])
-            rate = EFFICIENCY * gpu.multiprocessors * gpu.gigahertz / busy
+            code = sass.instructions(module, gpu.architecture, kernel)
+            busy = mean_clocks(gpu, code, joined, model == "lcdm", shares)
+            unit = max(busy, key=busy.__getitem__)
+            rate = EFFICIENCY * gpu.multiprocessors * gpu.gigahertz / busy[unit]
             cells = "none" if degree == 3 else 16 if joined else 64
             yield [
-                *(gpu.name, precision, degree, cells, len(path), used["REG"]),
-                *(f"{occupancy(gpu, used):.0%}", unit, rate),
+                *(gpu.name, precision, model, cells, f"{1 - shares[0]:.0%}"),
+                *(round(busy["issue"] * 128), used["REG"], f"{occupancy(gpu, used):.0%}"),
+                *(unit, rate),
             ]
 
 
 def main() -> None:
-    module = arguments(__doc__).parse_args().build / "lib/linpoint/liblinpoint_cuda.so"
+    build = arguments(__doc__).parse_args().build
+    module = build / "lib/linpoint/liblinpoint_cuda.so"
     if not module.exists():
         raise SystemExit(f"{module} does not exist: the model needs a build with nvcc")
-    header = "GPU, Precision, Degree, Cells, Instructions, Registers, Occupancy, Busiest unit"
-    table("Modelled, not measured", [*header.split(", "), "1e9 samples/s"], rows(module))
+    problem = survey(build / "bin/linpoint")
+    header = ["GPU", "Precision", "Degree", "Cells", "Warps with a second pair", "Instructions"]
+    header += ["Registers", "Occupancy", "Busiest unit", "1e9 samples/s"]
+    table(f"{problem.name}: modelled, not measured", header, rows(module, problem))
 
 
 if __name__ == "__main__":

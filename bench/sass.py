@@ -8,6 +8,8 @@ import sysconfig
 from dataclasses import dataclass
 from pathlib import Path
 
+MULTIPLY_ADDS = {"FFMA", "DFMA"}
+
 
 @dataclass(frozen=True)
 class Instruction:
@@ -59,30 +61,66 @@ def instructions(module: Path, architecture: str, kernel: str) -> list[Instructi
     return [Instruction(int(at, 16), bool(guard), op, rest) for at, guard, op, rest in lines]
 
 
-def one_sample(code: list[Instruction], joined: bool) -> list[Instruction]:
+def one_sample(
+    code: list[Instruction], joined: bool, skipped: bool = False, later_pairs: int = 0
+) -> list[Instruction]:
     """The turn of the sampling loop that a default fit takes: one component, random draws, nothing
-    saved, one pair of extrema, and no special case of a division or a square root."""
+    saved, and no special case of a division or a square root. With `skipped`, the first block of
+    deviates is left out. A warp looks at as many `later_pairs` of extrema as any of its threads."""
     place = {instruction.address: i for i, instruction in enumerate(code)}
     targets = [None if op.target is None else place[op.target] for op in code]
     counting = max(i for i, op in enumerate(code) if op.name == "ATOMS")
     end, at = next((i, t) for i, t in enumerate(targets) if i > counting and t and t < counting)
 
-    def is_rare(first: int, last: int) -> bool:
-        names = {op.name for op in code[first:last]}
-        loops = any(t is not None and first <= t <= i for i, t in enumerate(targets[:last]))
-        return "ATOMS" not in names and (loops or bool(names & {"CALL", "STG", "LDG"}))
+    def names(first: int, last: int) -> set[str]:
+        return {op.name for op in code[first:last]}
 
-    path = []
+    def is_entered(first: int, last: int) -> bool:
+        """Tells the parts of the source apart by the instructions that they hold."""
+        held = names(first, last)
+        if "ATOMS" in held:
+            return True
+        if any(t is not None and first <= t <= i for i, t in enumerate(targets[:last])):
+            return "MUFU" in held and later_pairs > 0  # else it is the choice of a component
+        if "STG" in held or {"LDG", "MUFU"} <= held:  # the record, or stratified draws
+            return False
+        if "CALL" in held:  # the first block of deviates, or a special case
+            return "MUFU" in held and not skipped
+        if "LDG" in held:  # the first columns of the factor, or the test of them
+            return bool(held & MULTIPLY_ADDS) != skipped
+        return joined or not held & MULTIPLY_ADDS  # the bisection
+
+    def other_arm_end(first: int, second: int) -> int | None:
+        """None unless the branch chooses between two arms, neither of them a special case."""
+        held = names(first, second)
+        last = targets[second - 1]
+        if code[second - 1].conditional or ("CALL" in held and "MUFU" not in held):
+            return None
+        return last if last is not None and last > second else None
+
+    def takes_first_arm(first: int, second: int, last: int) -> bool:
+        """The short arm scans the joined cells, or stands in for the first block of deviates."""
+        short = skipped if "MUFU" in names(first, last) else joined
+        return (second - first < last - second) == short
+
+    # The loop over later pairs is the only one inside the turn that takes square roots.
+    loops = [(t, i) for i, t in enumerate(targets[:end]) if t is not None and at < t < i]
+    start, stop = next(((t, i) for t, i in loops if "MUFU" in names(t, i)), (0, 0))
+    path: list[Instruction] = []
+    entered = 0
     while at <= end:
+        if at == start:
+            entered = len(path)
         path.append(code[at])
+        if at == stop:
+            path += path[entered:] * (later_pairs - 1)
         target = targets[at]
         if target is None or not at < target <= end:
             at += 1
-        elif not code[at].conditional or is_rare(at + 1, target):
+        elif not code[at].conditional:
             at = target
-        elif not code[target - 1].conditional and (other_end := targets[target - 1]):
-            # Two arms, of which the short one scans the joined cells.
-            at = at + 1 if (target - at < other_end - target) == joined else target
+        elif last := other_arm_end(at + 1, target):
+            at = at + 1 if takes_first_arm(at + 1, target, last) else target
         else:
-            at += 1
+            at = at + 1 if is_entered(at + 1, target) else target
     return path

@@ -8,13 +8,14 @@
 
 #include "backends/cpu/kernel.hpp"
 #include "backends/pilot.hpp"
+#include "jobs/mixture.hpp"
 #include "tests/support/posteriors.hpp"
 
 namespace {
 
 using namespace linpoint;
 
-void register_stages(const Kernel& kernel, const Plan& plan) {
+void register_stages(const Kernel& kernel, const std::string& model, const Plan& plan) {
   constexpr std::int64_t kSamples = 1 << 16;
   constexpr std::pair<const char*, Stage> kStages[] = {{"bits", Stage::bits},
                                                        {"normals", Stage::normals},
@@ -22,9 +23,9 @@ void register_stages(const Kernel& kernel, const Plan& plan) {
                                                        {"roots", Stage::roots},
                                                        {"counts", Stage::counts}};
   for (const auto& stage : kStages) {
-    const std::string name = fmt::format("{}/{}/{}/{}", kernel.instruction_set,
-                                         plan.precision == Precision::single ? "single" : "double",
-                                         plan.degree, stage.first);
+    const std::string name =
+        fmt::format("{}/{}/{}/{}", kernel.instruction_set,
+                    plan.precision == Precision::single ? "single" : "double", model, stage.first);
     benchmark::RegisterBenchmark(name.c_str(), [=](benchmark::State& state) {
       std::uint64_t first = 0;
       while (state.KeepRunningBatch(kSamples)) {
@@ -49,12 +50,17 @@ int main(int argc, char** argv) {
   } else if (benchmark::ReportUnrecognizedArguments(argc, argv)) {
     return 2;
   }
+  FitOptions options;
+  options.data.range = range;
+  options.model.basis = Basis::lcdm;
+  const auto lcdm = fit_models(measurement, set_up_fit(options, measurement)).mixture.posteriors;
   for (const Kernel& kernel : simd_kernels()) {
     for (const Precision precision : {Precision::single, Precision::double_}) {
-      for (const int degree : {3, 5, 7, 10}) {
-        register_stages(
-            kernel, make_plan({test::fitted_posterior(measurement, range, degree)}, precision, {}));
+      for (const int degree : {3, 5, 7, 10, 14}) {
+        const CurvePosterior posterior = test::fitted_posterior(measurement, range, degree);
+        register_stages(kernel, std::to_string(degree), make_plan({posterior}, precision, {}));
       }
+      register_stages(kernel, "lcdm", make_plan(lcdm, precision, {}));
     }
   }
   benchmark::RunSpecifiedBenchmarks();

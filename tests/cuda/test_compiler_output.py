@@ -77,6 +77,21 @@ def test_the_model_follows_one_sample_through_the_machine_code(module, resources
         assert joined.count("ATOMS") == 3
         # A square root for each of three pairs of deviates; one and two divisions for each root.
         assert joined.count("MUFU") == 3 + 2 * 3
-        # 24 more pairs of nodes, at five multiply-adds each.
-        assert fine.count("FFMA") - joined.count("FFMA") == 24 * 5
+        # The fine grid has 24 more pairs of nodes, at five multiply-adds each, and spares each root
+        # two bisections of four.
+        assert fine.count("FFMA") - joined.count("FFMA") == 24 * 5 - 2 * 2 * 4
         assert not {"DADD", "DMUL", "DFMA"} & set(fine)
+
+
+def test_the_model_follows_later_pairs_and_skipped_deviates(module, resources):
+    for architecture in {name for name, _ in resources} & {"sm_75", "sm_80", "sm_89", "sm_90"}:
+        code = sass.instructions(module, architecture, sass.kernel_name("single", 14))
+
+        def roots_and_divisions(code=code, **options):
+            return [op.name for op in sass.one_sample(code, False, **options)].count("MUFU")
+
+        assert roots_and_divisions() == 7 + 2 * 3
+        assert roots_and_divisions(skipped=True) == 4 + 2 * 3
+        # A later pair is estimated, but not polished.
+        for pairs in (1, 3):
+            assert roots_and_divisions(later_pairs=pairs) == 7 + 2 * 3 + pairs * 2 * 2

@@ -42,6 +42,9 @@ class GridScan {
   HWY_NOINLINE void scan(const Row<T>* terms, std::size_t size, Row<std::uint32_t>* signs,
                          Counter* counter) const {
     const int rounds = rounds_;
+    // Which vector a narrowing puts first in each block depends on the instruction set.
+    const bool left_first = hn::GetLane(hn::ReorderDemote2To(ShortTag(), hn::Set(IntTag(), 1),
+                                                             hn::Zero(IntTag()))) != 0;
     for (std::size_t i = 0; i < size; i += One::kSize) {
       const RepeatedSlope<Degree> slope{terms, i};
       // The 16 nodes next to each edge, and the 16 on each side of the centre.
@@ -56,11 +59,13 @@ class GridScan {
         if (counter != nullptr) counter->count_run<One::kSize>(i);
         outer = std::exchange(inner, hn::Zero(ShortTag()));
       }
+      const Shorts left = left_first ? hn::InterleaveLower(ShortTag(), outer, inner)
+                                     : hn::InterleaveUpper(ShortTag(), outer, inner);
+      const Shorts right = left_first ? hn::InterleaveUpper(ShortTag(), inner, outer)
+                                      : hn::InterleaveLower(ShortTag(), inner, outer);
       const typename One::WordTag words;
-      hn::Store(hn::BitCast(words, hn::InterleaveLower(ShortTag(), outer, inner)), words,
-                signs[0] + i);
-      hn::Store(hn::BitCast(words, hn::InterleaveUpper(ShortTag(), inner, outer)), words,
-                signs[1] + i);
+      hn::Store(hn::BitCast(words, left), words, signs[0] + i);
+      hn::Store(hn::BitCast(words, right), words, signs[1] + i);
     }
   }
 
@@ -74,6 +79,8 @@ class GridScan {
   using Shorts = hn::Vec<ShortTag>;
 
   struct Round {
+    Round() = default;  // an implicit one would not be built for the instruction set
+
     typename Nodes::Real x;
     typename Nodes::Real square;
     Shorts bits[kNodes];  ///< that each node's two signs set, in their halves of a Word

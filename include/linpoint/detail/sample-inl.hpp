@@ -50,8 +50,9 @@ LINPOINT_INLINE bool ignores_first_block(const Mixture& mixture, const Component
   if (degree <= kNormalsPerBlock || mixture.stratified != 0 || component.factor[0] != 0)
     return false;
   bool zeros = component.factor[packed(0, degree - 1)] != 0;
+  constexpr int kEntries = packed(0, kNormalsPerBlock);
   LINPOINT_UNROLL
-  for (int i = 1; i < packed(0, kNormalsPerBlock); ++i) zeros &= component.factor[i] == 0;
+  for (int i = 1; i < kEntries; ++i) zeros &= component.factor[i] == 0;
   return zeros;
 }
 

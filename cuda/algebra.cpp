@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "buffer.hpp"
+#include "current_device.hpp"
 #include "libraries.hpp"
 #include "sort_rows.hpp"
 #include "support/module.hpp"
@@ -61,7 +62,7 @@ void checked_sort(double* values, std::size_t rows, std::size_t columns) {
 
 Matrix order_statistics(int device, std::span<const CurveGroup> groups,
                         std::span<const std::size_t> ranks) {
-  LINPOINT_CHECK(cudaSetDevice, device);
+  const CurrentDevice current(device);
   const auto blas = open_blas();
   std::size_t samples = 0;
   for (const CurveGroup& group : groups) samples += group.coefficients.rows();
@@ -148,7 +149,7 @@ void whiten_batch(cublasHandle_t blas, cusolverDnHandle_t solver, std::span<Whit
 }
 
 void whiten(int device, std::span<Whitening> problems) {
-  LINPOINT_CHECK(cudaSetDevice, device);
+  const CurrentDevice current(device);
   const auto blas = open_blas();
   const auto solver = open_solver();
   const Matrix& shape = problems.front().columns;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 
@@ -19,6 +20,8 @@ class Buffer {
   /// Growing loses the contents.
   void reserve(std::size_t count) {
     if (count <= capacity_) return;
+    // Freeing waits for the whole device, so a buffer that grows does so in few steps.
+    count = std::max(count, capacity_ + capacity_ / 2);
     data_.reset();
     capacity_ = 0;
     void* address = nullptr;
@@ -51,11 +54,16 @@ class Mirrored {
  public:
   /// Loses the contents.
   void resize(std::size_t count) {
-    device_.reserve(count);
+    resize_on_device(count);
     host_.reserve(count);
+  }
+  /// For data that stay on the device: the host's twin is left as it is.
+  void resize_on_device(std::size_t count) {
+    device_.reserve(count);
     count_ = count;
   }
 
+  std::size_t size() const { return count_; }
   T* host() const { return host_.data(); }
   T* device() const { return device_.data(); }
 

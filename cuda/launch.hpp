@@ -1,10 +1,10 @@
 #pragma once
 
-// What the host and the sampling kernel hand each other.
+// What the host and the kernels hand each other.
 
 #include <cstdint>
 
-#include "linpoint/detail/kernel_types.hpp"
+#include "sampling/reading.hpp"
 
 namespace linpoint::cuda {
 
@@ -39,7 +39,8 @@ struct Launch {
   const void* components;  ///< detail::Component<T>, of all the jobs
   JobTally* tallies;       ///< one a job, added to
 
-  /// Null, or where the samples of a launch of one job go: T, field by field.
+  /// Null, or where the samples go: T, field by field. If there are several jobs, each has one
+  /// slice of the same samples, and each field holds those of one job after another.
   void* records;
   std::uint64_t first_record;
   std::uint32_t record_count;
@@ -47,5 +48,31 @@ struct Launch {
 
 /// The kernel for T = double or float and a degree, for cudaLaunchKernel.
 const void* sampling_kernel(bool in_double, int degree);
+
+/// The only argument of the kernel that places histograms. It has a block for each job.
+struct Placing {
+  const Job* jobs;
+  const void* components;
+  const PilotScale* scales;  ///< one for each of those
+  const void* records;       ///< of the pilot run, as in Launch
+  std::uint32_t samples;     ///< of each job
+  std::uint32_t record_count;
+  Job* placed;  ///< a copy of `jobs`, whose axes are set
+};
+
+/// The only argument of the kernel that reads tallies. It has a thread for each histogram.
+struct Reader {
+  const Job* jobs;
+  const JobTally* tallies;
+  std::uint64_t samples;  ///< of each job
+  std::uint32_t job_count;
+  Reading* readings;
+};
+
+/// These two kernels mostly wait for memory, so small blocks spread them over the multiprocessors.
+constexpr int kReadingThreads = 32;
+
+const void* placing_kernel(bool in_double);
+const void* reading_kernel();
 
 }  // namespace linpoint::cuda

@@ -1,42 +1,37 @@
 #include "queue.hpp"
 
-#include <algorithm>
-#include <bit>
-#include <cstring>
+#include <optional>
 
 #include "buffer.hpp"
-#include "launch.hpp"
+#include "current_device.hpp"
+#include "packing.hpp"
 
 namespace linpoint::cuda {
 namespace {
 
-/// Cuts tasks at the multiples of a power of two, which keeps each slice within one high word.
-std::vector<Slice> slices_of(std::span<const Task> tasks, int multiprocessors) {
-  // Enough blocks to even out the last wave, and enough samples in each to hide its flush.
-  constexpr std::uint64_t kBlocksEach = 16;
-  constexpr std::uint64_t kSmallest = 1 << 11;
-  constexpr std::uint64_t kLargest = 1 << 18;
-  static_assert(kLargest / detail::kGroupSize < detail::Sums::kCapacity);
+/// Each kind of data has an allocation of its own, so that no kernel both reads and writes one.
+struct Buffers {
+  Mirrored<Slice> slices;
+  Mirrored<Job> jobs;
+  Mirrored<std::byte> components;
+  Mirrored<JobTally> tallies;
+  Mirrored<std::byte> records;
 
-  std::uint64_t total = 0;
-  for (const Task& task : tasks) total += task.count;
-  const std::uint64_t size =
-      std::clamp(std::bit_floor(total / (kBlocksEach * multiprocessors)), kSmallest, kLargest);
-  std::vector<Slice> slices;
-  for (std::uint32_t job = 0; job < tasks.size(); ++job) {
-    for (std::uint64_t done = 0; done < tasks[job].count; done += slices.back().count) {
-      const std::uint64_t first = tasks[job].first + done;
-      const std::uint64_t count = std::min(size - first % size, tasks[job].count - done);
-      slices.push_back({first, static_cast<std::uint32_t>(count), job});
-    }
-  }
-  return slices;
+  Mirrored<Slice> pilot_slices;
+  Mirrored<PilotScale> scales;
+  Mirrored<Job> placed_jobs;
+  Mirrored<Reading> readings;
+};
+
+std::size_t bytes_of_record(const Plan& plan) {
+  return detail::record_fields(plan.degree) *
+         (plan.precision == Precision::single ? sizeof(float) : sizeof(double));
 }
 
 class StreamQueue : public gpu::Queue {
  public:
   explicit StreamQueue(const gpu::Device& device) : device_(device) {
-    LINPOINT_CHECK(cudaSetDevice, device_.number);
+    const CurrentDevice current(device_.number);
     LINPOINT_CHECK(cudaStreamCreateWithFlags, &stream_, cudaStreamNonBlocking);
   }
   StreamQueue(const StreamQueue&) = delete;
@@ -44,30 +39,60 @@ class StreamQueue : public gpu::Queue {
 
   /// The buffers must outlive the copies. An error here belongs to a launch that nobody wants.
   ~StreamQueue() override {
-    static_cast<void>(cudaSetDevice(device_.number));
+    std::optional<CurrentDevice> current;
+    try {
+      current.emplace(device_.number);
+    } catch (const BackendError&) {  // NOLINT(bugprone-empty-catch): the rest is still tried.
+    }
     static_cast<void>(cudaStreamSynchronize(stream_));
     static_cast<void>(cudaStreamDestroy(stream_));
+    held_ = {};
   }
 
   void start(std::span<const Task> tasks, bool record) override {
-    LINPOINT_CHECK(cudaSetDevice, device_.number);
-    if (tasks.front().plan->precision == Precision::single) {
-      enqueue<float>(tasks, record);
-    } else {
-      enqueue<double>(tasks, record);
-    }
+    const CurrentDevice current(device_.number);
+    const Task& front = tasks.front();
+    pack(tasks, false);
+    held_.tallies.resize(tasks.size());
+    if (record) held_.records.resize(front.count * bytes_of_record(*front.plan));
+
+    upload_tasks();
+    sample(*front.plan, held_.slices, held_.jobs, front.first, record ? front.count : 0);
+    held_.tallies.download(stream_);
+    if (record) held_.records.download(stream_);
+  }
+
+  void start_reading(std::span<const Task> tasks, std::uint32_t pilot) override {
+    const CurrentDevice current(device_.number);
+    const Task& front = tasks.front();
+    const auto count = static_cast<std::uint32_t>(tasks.size());
+    pack(tasks, pilot > 0);
+    held_.tallies.resize_on_device(count);
+    held_.readings.resize(count);
+    if (pilot > 0) pack_pilot(*front.plan, count, pilot);
+
+    upload_tasks();
+    if (pilot > 0) place_histograms(*front.plan, count, pilot);
+    const Mirrored<Job>& jobs = pilot > 0 ? held_.placed_jobs : held_.jobs;
+    sample(*front.plan, held_.slices, jobs, 0, 0);
+    launch(
+        reading_kernel(), (count * detail::kQuantities + kReadingThreads - 1) / kReadingThreads,
+        kReadingThreads,
+        Reader{jobs.device(), held_.tallies.device(), front.count, count, held_.readings.device()});
+    held_.readings.download(stream_);
   }
 
   bool ready() override {
+    const CurrentDevice current(device_.number);
     const cudaError_t status = cudaStreamQuery(stream_);
     if (status != cudaErrorNotReady) check(status, "the sampling kernel");
     return status == cudaSuccess;
   }
 
   void finish(std::span<Tally> tallies, Records* records) override {
-    check(cudaStreamSynchronize(stream_), "the sampling kernel");
+    wait();
     for (std::size_t job = 0; job < tallies.size(); ++job) {
-      const JobTally& theirs = tallies_.host()[job];
+      const JobTally& theirs = held_.tallies.host()[job];
       static_assert(sizeof theirs.counts == sizeof(Tally::counts));
       std::memcpy(tallies[job].counts.data(), theirs.counts, sizeof theirs.counts);
       for (int t = 0; t < detail::Sums::kTerms; ++t) {
@@ -82,66 +107,82 @@ class StreamQueue : public gpu::Queue {
     }
   }
 
+  std::span<const Reading> finish_reading() override {
+    wait();
+    return {held_.readings.host(), held_.readings.size()};
+  }
+
  private:
+  void wait() {
+    const CurrentDevice current(device_.number);
+    check(cudaStreamSynchronize(stream_), "the sampling kernel");
+  }
+
   template <class T>
   void unpack(Records& records) const {
-    std::copy_n(reinterpret_cast<const T*>(records_.host()), records.values.size(),
+    std::copy_n(reinterpret_cast<const T*>(held_.records.host()), records.values.size(),
                 records.values.begin());
   }
 
-  template <class T>
-  void pack_jobs(std::span<const Task> tasks) {
-    constexpr std::size_t kBytes = sizeof(detail::Component<T>);
-    jobs_.resize(tasks.size());
-    std::uint32_t components = 0;
-    for (std::size_t job = 0; job < tasks.size(); ++job) {
-      jobs_.host()[job] = {tasks[job].plan->mixture, components};
-      components += tasks[job].plan->mixture.size;
-    }
-    components_.resize(components * kBytes);
-    for (std::size_t job = 0; job < tasks.size(); ++job) {
-      const Plan& plan = *tasks[job].plan;
-      std::memcpy(components_.host() + jobs_.host()[job].first_component * kBytes,
-                  plan.components<T>(), plan.mixture.size * kBytes);
-    }
+  void pack(std::span<const Task> tasks, bool with_scales) {
+    const std::size_t components = count_components(tasks);
+    held_.jobs.resize(tasks.size());
+    held_.components.resize(components * component_bytes(*tasks.front().plan));
+    if (with_scales) held_.scales.resize(components);
+    pack_jobs(tasks, held_.jobs.host(), held_.components.host(),
+              with_scales ? held_.scales.host() : nullptr);
+    const std::vector<Slice> slices = slices_of(tasks, device_.multiprocessors);
+    held_.slices.resize(slices.size());
+    std::ranges::copy(slices, held_.slices.host());
   }
 
-  template <class T>
-  void enqueue(std::span<const Task> tasks, bool record) {
-    const Task& front = tasks.front();
-    pack_jobs<T>(tasks);
-    const std::vector<Slice> slices = slices_of(tasks, device_.multiprocessors);
-    slices_.resize(slices.size());
-    std::ranges::copy(slices, slices_.host());
-    tallies_.resize(tasks.size());
-    Launch launch{
-        slices_.device(), jobs_.device(), components_.device(), tallies_.device(), nullptr, 0, 0};
-    if (record) {
-      records_.resize(front.count * detail::record_fields(front.plan->degree) * sizeof(T));
-      launch.records = records_.device();
-      launch.first_record = front.first;
-      launch.record_count = static_cast<std::uint32_t>(front.count);
-    }
+  void pack_pilot(const Plan& plan, std::uint32_t jobs, std::uint32_t samples) {
+    held_.records.resize_on_device(bytes_of_record(plan) * jobs * samples);
+    held_.placed_jobs.resize(jobs);
+    std::copy_n(held_.jobs.host(), jobs, held_.placed_jobs.host());
+    held_.pilot_slices.resize(jobs);
+    for (std::uint32_t job = 0; job < jobs; ++job)
+      held_.pilot_slices.host()[job] = {0, samples, job};
+  }
 
-    slices_.upload(stream_);
-    jobs_.upload(stream_);
-    components_.upload(stream_);
-    tallies_.clear(stream_);
-    void* arguments[] = {&launch};
-    LINPOINT_CHECK(cudaLaunchKernel, sampling_kernel(sizeof(T) == 8, front.plan->degree),
-                   dim3(static_cast<unsigned>(slices.size())), dim3(kBlockThreads), arguments, 0,
-                   stream_);
-    tallies_.download(stream_);
-    if (record) records_.download(stream_);
+  void upload_tasks() {
+    held_.slices.upload(stream_);
+    held_.jobs.upload(stream_);
+    held_.components.upload(stream_);
+  }
+
+  template <class Argument>
+  void launch(const void* kernel, std::size_t blocks, int threads, Argument argument) {
+    void* arguments[] = {&argument};
+    LINPOINT_CHECK(cudaLaunchKernel, kernel, dim3(static_cast<unsigned>(blocks)), dim3(threads),
+                   arguments, 0, stream_);
+  }
+
+  /// Overwrites the tallies. Unless `recorded` is 0, that is the number of samples in the launch.
+  void sample(const Plan& plan, const Mirrored<Slice>& slices, const Mirrored<Job>& jobs,
+              std::uint64_t first, std::uint64_t recorded) {
+    held_.tallies.clear(stream_);
+    launch(sampling_kernel(plan.precision != Precision::single, plan.degree), slices.size(),
+           kBlockThreads,
+           Launch{slices.device(), jobs.device(), held_.components.device(), held_.tallies.device(),
+                  recorded > 0 ? held_.records.device() : nullptr, first,
+                  static_cast<std::uint32_t>(recorded)});
+  }
+
+  void place_histograms(const Plan& plan, std::uint32_t jobs, std::uint32_t samples) {
+    const std::uint32_t recorded = jobs * samples;
+    held_.pilot_slices.upload(stream_);
+    held_.scales.upload(stream_);
+    held_.placed_jobs.upload(stream_);
+    sample(plan, held_.pilot_slices, held_.jobs, 0, recorded);
+    launch(placing_kernel(plan.precision != Precision::single), jobs, kReadingThreads,
+           Placing{held_.jobs.device(), held_.components.device(), held_.scales.device(),
+                   held_.records.device(), samples, recorded, held_.placed_jobs.device()});
   }
 
   const gpu::Device& device_;
   cudaStream_t stream_ = nullptr;
-  Mirrored<Slice> slices_;
-  Mirrored<Job> jobs_;
-  Mirrored<std::byte> components_;
-  Mirrored<JobTally> tallies_;
-  Mirrored<std::byte> records_;
+  Buffers held_;
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <cstdlib>
 
+#include "current_device.hpp"
 #include "launch.hpp"
 #include "queue.hpp"
 #include "status.hpp"
@@ -50,6 +51,45 @@ int count_devices() {
   return count;
 }
 
+std::string identify(int number) {
+  cudaDeviceProp properties{};
+  LINPOINT_CHECK(cudaGetDeviceProperties, &properties, number);
+  std::string name;
+  for (const unsigned char byte : properties.uuid.bytes) name += std::to_string(byte) + '.';
+  return name;
+}
+
+/// Whether anything in this process has already made the device's primary context.
+bool has_context(int number) {
+  CUdevice device = 0;
+  check(driver_function<decltype(cuDeviceGet)>("cuDeviceGet")(&device, number), "cuDeviceGet");
+  unsigned flags = 0;
+  int active = 0;
+  constexpr const char* kCall = "cuDevicePrimaryCtxGetState";
+  check(driver_function<decltype(cuDevicePrimaryCtxGetState)>(kCall)(device, &flags, &active),
+        kCall);
+  return active != 0;
+}
+
+/// Makes a device current, which gives it a context if it has none.
+void enter(int number, const std::string& name) {
+  const cudaError_t status = cudaSetDevice(number);
+  if (status == cudaErrorDevicesUnavailable) {
+    static_cast<void>(cudaGetLastError());
+    int mode = cudaComputeModeDefault;
+    LINPOINT_CHECK(cudaDeviceGetAttribute, &mode, cudaDevAttrComputeMode, number);
+    if (mode == cudaComputeModeExclusiveProcess) {
+      throw BackendError("GPU " + name +
+                         " is in exclusive-process mode, and another process has it; start no "
+                         "more processes or ranks on a node than it has GPUs");
+    }
+    if (mode == cudaComputeModeProhibited) {
+      throw BackendError("GPU " + name + " is in a compute mode that prohibits all work");
+    }
+  }
+  check(status, ("opening device " + name).c_str());
+}
+
 class CudaDevice : public gpu::Device {
  public:
   explicit CudaDevice(int index) {
@@ -60,10 +100,14 @@ class CudaDevice : public gpu::Device {
     name = std::to_string(index) + ": " + properties.name + " (sm_" + architecture + ")";
     multiprocessors = properties.multiProcessorCount;
 
-    check(cudaSetDevice(index), ("opening device " + name).c_str());
+    const CallersContext callers;
+    const bool had_context = has_context(index);
+    enter(index, name);
     cudaFuncAttributes attributes{};
     const cudaError_t status =
         cudaFuncGetAttributes(&attributes, sampling_kernel(false, detail::kLowestDegree));
+    // A reset would destroy what another library holds there, so only a new context is given up.
+    if (status != cudaSuccess && !had_context) static_cast<void>(cudaDeviceReset());
     if (status == cudaErrorNoKernelImageForDevice || status == cudaErrorInvalidDeviceFunction ||
         status == cudaErrorUnsupportedPtxVersion) {
       static_cast<void>(cudaGetLastError());
@@ -83,7 +127,7 @@ std::unique_ptr<gpu::Device> open_device(int number) {
 
 }  // namespace
 
-LINPOINT_EXPORT const gpu::Runtime linpoint_gpu_runtime{count_devices, open_device,
+LINPOINT_EXPORT const gpu::Runtime linpoint_gpu_runtime{count_devices, open_device, identify,
                                                         describe_versions};
 
 }  // namespace linpoint::cuda

@@ -41,7 +41,7 @@ __global__ void __launch_bounds__(kBlockThreads) sample(const Launch launch) {
     if (i < lead) continue;
     const std::uint64_t index = high | (low + i);
     T* record = static_cast<T*>(launch.records);
-    if (record != nullptr) record += index - launch.first_record;
+    if (record != nullptr) record += index - launch.first_record + slice.job * slice.count;
     const auto counted = scalar::run_sample<T, Degree>(
         job.mixture, components[pick_component(job.mixture, components, index / kGroupSize)], index,
         record, launch.record_count);

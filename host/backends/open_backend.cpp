@@ -6,8 +6,9 @@
 #include "support/parallel.hpp"
 
 namespace linpoint {
+namespace {
 
-std::unique_ptr<Backend> open_backend(const RunOptions& options) {
+std::unique_ptr<Backend> backend_with(const RunOptions& options, gpu::Opening opening) {
   validate(options);
   RunInfo info;
   if (options.backend == BackendKind::scalar) {
@@ -18,7 +19,8 @@ std::unique_ptr<Backend> open_backend(const RunOptions& options) {
   info.threads = options.threads.value_or(allowed_threads());
   if (options.backend != BackendKind::cpu) {
     try {
-      return std::make_unique<gpu::GpuBackend>(gpu::open_gpus(options.devices), info.threads);
+      return std::make_unique<gpu::GpuBackend>(gpu::open_gpus(options.devices, opening),
+                                               info.threads);
     } catch (const BackendError& error) {
       if (options.backend == BackendKind::cuda) {
         throw BackendError(std::string("--backend is cuda, but ") + error.what() +
@@ -31,6 +33,16 @@ std::unique_ptr<Backend> open_backend(const RunOptions& options) {
     }
   }
   return std::make_unique<HostBackend>(best_kernel(), info);
+}
+
+}  // namespace
+
+std::unique_ptr<Backend> open_backend(const RunOptions& options) {
+  return backend_with(options, gpu::Opening::as_needed);
+}
+
+std::unique_ptr<Backend> open_whole_backend(const RunOptions& options) {
+  return backend_with(options, gpu::Opening::at_once);
 }
 
 }  // namespace linpoint

@@ -1,54 +1,27 @@
 #include "backends/pilot.hpp"
 
 #include <algorithm>
-#include <array>
 
 #include "backends/cpu/kernel.hpp"
 
 namespace linpoint {
-namespace {
-
-/// From the 1st to the 99th percentile of a pilot run, and a third of that beyond both.
-detail::Axis axis_around(std::vector<std::int64_t>& positions, std::int64_t end) {
-  constexpr std::size_t kFewest = 50;
-  if (positions.size() < kFewest) return axis_over(0, end);
-  const auto tail = static_cast<std::ptrdiff_t>(positions.size() / 100);
-  // So few are wanted that a small heap is quicker than a selection.
-  const auto middle = positions.begin() + tail + 1;
-  std::partial_sort(positions.begin(), middle, positions.end());
-  const std::int64_t lo = positions[tail];
-  std::partial_sort(positions.begin(), middle, positions.end(), std::greater());
-  const std::int64_t hi = positions[tail];
-  const std::int64_t margin = (hi - lo) / 3;
-  return axis_over(std::max<std::int64_t>(lo - margin, 0), std::min(hi + margin, end));
-}
 
 void place_histograms(Plan& plan, std::size_t pilot_samples) {
-  Records pilot(plan, 0, pilot_samples);
+  const auto samples =
+      static_cast<std::uint32_t>(std::min<std::size_t>(pilot_samples, kPilotSamples));
+  Records pilot(plan, 0, samples);
   Tally unused;
-  best_kernel().run({&plan, 0, pilot_samples}, unused, &pilot);
+  best_kernel().run({&plan, 0, samples}, unused, &pilot);
 
-  std::array<std::vector<std::int64_t>, detail::kQuantities> positions;
-  for (auto& list : positions) list.reserve(pilot_samples);
-  for (std::size_t i = 0; i < pilot_samples; ++i) {
-    if (!pilot.has_feature(i)) continue;
-    const auto position = [&](detail::Field field) {
-      return static_cast<std::int64_t>((pilot.length(field, i) - plan.position_zero) /
-                                       plan.position_step);
-    };
-    const std::int64_t dip = position(detail::kDipField);
-    const std::int64_t peak = position(detail::kPeakField);
-    positions[detail::kDip].push_back(dip);
-    positions[detail::kPeak].push_back(peak);
-    positions[detail::kLinearPoint].push_back(dip + peak);
+  PilotPositions positions{};
+  PilotScale scale{};
+  for (std::uint32_t i = 0; i < samples; ++i) {
+    if (i % detail::kGroupSize == 0) scale = plan.pilot_scale(plan.component_of(i));
+    positions.dips[i] = scale.position(pilot.at(detail::kDipField, i));
+    positions.peaks[i] = scale.position(pilot.at(detail::kPeakField, i));
   }
-  for (int q = 0; q < detail::kQuantities; ++q) {
-    plan.mixture.axes[q] =
-        axis_around(positions[q], q == detail::kLinearPoint ? 2 * kPositions : kPositions);
-  }
+  for (int q = 0; q < detail::kQuantities; ++q) plan.mixture.axes[q] = positions.axis(q, samples);
 }
-
-}  // namespace
 
 Plan make_plan(const std::vector<CurvePosterior>& posteriors, Precision precision,
                detail::Stream stream, Draws draws, std::size_t pilot_samples, bool may_join) {

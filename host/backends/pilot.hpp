@@ -4,7 +4,8 @@
 
 namespace linpoint {
 
-inline constexpr std::size_t kPilotSamples = 1024;
+/// Sets the axes of a plan by running its first samples on the host, at most kPilotSamples.
+void place_histograms(Plan& plan, std::size_t pilot_samples);
 
 /// Plans the sampling of a mixture, with histograms placed by a short pilot run on the host.
 /// Components with less than 2⁻³² of the weight are left out. Throws InputError.

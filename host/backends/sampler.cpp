@@ -1,12 +1,57 @@
 #include "backends/sampler.hpp"
 
+#include <fmt/format.h>
+
 #include "linpoint/error.hpp"
 #include "sampling/estimate.hpp"
+#include "sampling/sampling_options.hpp"
+#include "support/parallel.hpp"
 
 namespace linpoint {
 
-Sampler::Sampler(const RunOptions& options, const BackendOpener& open)
-    : options_(options), backend_(open(options)) {}
+Plan unplaced_plan_of(std::vector<CurvePosterior> posteriors, const SamplingOptions& options,
+                      std::uint32_t stream) {
+  // The test for joined cells costs a component what it saves in so many samples. The series always
+  // takes it, since it settles the bits of their released samples.
+  constexpr std::uint64_t kSamplesPerTest = 2000;
+  const bool may_join =
+      posteriors.front().loadings.empty() || options.samples >= kSamplesPerTest * posteriors.size();
+  return plan_without_histograms(std::move(posteriors), options.precision, {options.seed, stream},
+                                 options.draws, may_join);
+}
+
+Plan plan_of(const std::vector<CurvePosterior>& posteriors, const SamplingOptions& options,
+             std::uint32_t stream) {
+  Plan plan = unplaced_plan_of(posteriors, options, stream);
+  place_histograms(plan, pilot_samples(options));
+  return plan;
+}
+
+double core_seconds(const std::vector<CurvePosterior>& posteriors, const SamplingOptions& options) {
+  // With AVX2 a sample takes about so long for each degree, and twice that in double precision.
+  constexpr double kSecondsPerDegree = 3e-9;
+  int degree = 0;
+  for (const CurvePosterior& posterior : posteriors) degree = std::max(degree, posterior.degree());
+  return static_cast<double>(options.samples) * degree * kSecondsPerDegree *
+         (options.precision == Precision::single ? 1 : 2);
+}
+
+Sampler::Sampler(const RunOptions& options, const BackendOpener& open, double weight)
+    : options_(options) {
+  // Loading the driver, making a context and running the guard are assumed to take about so long.
+  constexpr double kOpeningSeconds = 1;
+  validate(options);
+  if (options.backend == BackendKind::automatic && options.devices.empty() && weight >= 0) {
+    const double seconds = weight / options.threads.value_or(allowed_threads());
+    if (seconds < kOpeningSeconds) {
+      options_.backend = BackendKind::cpu;
+      why_cpu_ = "No GPU was sought: the CPU samples this job sooner than one would open.";
+    } else {
+      why_gpu_ = fmt::format("A GPU was chosen: the CPU would sample for about {:.0f} s.", seconds);
+    }
+  }
+  backend_ = open(options_);
+}
 
 Estimate Sampler::estimate(const Task& task, const std::string& path,
                            const DerivedColumns& derived) {
@@ -33,6 +78,8 @@ Advance Sampler::advance(std::uint64_t total) const {
 RunInfo Sampler::info() const {
   RunInfo info = backend_->info();
   info.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  const std::string& why = info.backend == "cuda" ? why_gpu_ : why_cpu_;
+  info.notice = why + (why.empty() || info.notice.empty() ? "" : " ") + info.notice;
   info.saved_samples = options_.save_samples;
   return info;
 }

@@ -10,30 +10,42 @@
 
 namespace linpoint {
 
-/// The plan of a mixture under a user's options. Each `stream` has its own random numbers.
-inline Plan plan_of(const std::vector<CurvePosterior>& posteriors, const SamplingOptions& options,
-                    std::uint32_t stream = 0) {
-  // For the few samples of a mock, a full pilot run would be a fifth of the work.
-  const std::size_t pilot = std::clamp<std::uint64_t>(options.samples / 64, 256, kPilotSamples);
-  // The test for joined cells costs a component what it saves in so many samples. The series always
-  // takes it, since it settles the bits of their released samples.
-  constexpr std::uint64_t kSamplesPerTest = 2000;
-  const bool may_join =
-      posteriors.front().loadings.empty() || options.samples >= kSamplesPerTest * posteriors.size();
-  return make_plan(posteriors, options.precision, {options.seed, stream}, options.draws, pilot,
-                   may_join);
+/// For the few samples of a mock, a full pilot run would be a fifth of the work.
+inline std::uint32_t pilot_samples(const SamplingOptions& options) {
+  return static_cast<std::uint32_t>(
+      std::clamp<std::uint64_t>(options.samples / 64, 256, kPilotSamples));
 }
+
+/// The plan of a mixture under a user's options, with its histograms not yet placed. Each `stream`
+/// has its own random numbers.
+Plan unplaced_plan_of(std::vector<CurvePosterior> posteriors, const SamplingOptions& options,
+                      std::uint32_t stream);
+
+/// The whole plan.
+Plan plan_of(const std::vector<CurvePosterior>& posteriors, const SamplingOptions& options,
+             std::uint32_t stream = 0);
+
+/// Roughly how long one core takes to sample a mixture. `--backend auto` goes by this.
+double core_seconds(const std::vector<CurvePosterior>& posteriors, const SamplingOptions& options);
+
+/// For a job whose weight is not known, and which therefore gets a GPU if there is one.
+inline constexpr double kUnweighed = -1;
 
 /// Throws BackendError if the backend that is named is unavailable, and InputError for bad options.
 std::unique_ptr<Backend> open_backend(const RunOptions& options);
+
+/// The same, but it opens all its GPUs at once and not as the work calls for them.
+std::unique_ptr<Backend> open_whole_backend(const RunOptions& options);
 
 using BackendOpener = std::function<std::unique_ptr<Backend>(const RunOptions&)>;
 
 /// A backend at work for one run: it reports progress and keeps the time.
 class Sampler {
  public:
-  /// Throws as open_backend() does.
-  explicit Sampler(const RunOptions& options, const BackendOpener& open = open_backend);
+  /// `weight` is the core_seconds() of the work that a GPU could take over. `auto` leaves all GPUs
+  /// alone if the host would be done before one was open. Throws as open_backend() does.
+  explicit Sampler(const RunOptions& options, const BackendOpener& open = open_backend,
+                   double weight = kUnweighed);
 
   /// Samples a task. If `path` is not empty, the samples are streamed to that .npy file, a row
   /// each: r_dip, r_peak and r_LP (NaN without a feature), the coefficients, and `derived`.
@@ -49,6 +61,8 @@ class Sampler {
  private:
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   RunOptions options_;
+  std::string why_cpu_;
+  std::string why_gpu_;
   std::unique_ptr<Backend> backend_;
 };
 

@@ -1,10 +1,16 @@
 #include "backends/selftest.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sys/utsname.h>
+
+#include <chrono>
+#include <utility>
 
 #include "backends/gpu/gpu_backend.hpp"
 #include "backends/known_answers.hpp"
+#include "backends/pilot.hpp"
+#include "sampling/percentile_search.hpp"
 
 namespace linpoint {
 namespace {
@@ -55,16 +61,97 @@ Failures failed_algebra(Backend& backend) {
   return failures;
 }
 
+/// A dip and a peak of the usual size, with noise in each coefficient.
+Plan trial_plan(int degree, Precision precision, std::uint32_t stream) {
+  CurvePosterior posterior{
+      std::vector<double>(degree + 1), Matrix(degree + 1, degree + 1), 90, 10, {70, 110}};
+  posterior.mean[1] = 1;
+  posterior.mean[3] = -2;
+  for (int m = 0; m <= degree; ++m) posterior.factor(m, m) = 0.2;
+  return plan_without_histograms({posterior}, precision, {1, stream}, Draws::random, true);
+}
+
+/// Feeds mocks to the backend, whose guard compares the first of each kernel with the CPU.
+void read_mocks(Backend& backend, std::vector<Plan>& plans, std::uint64_t samples) {
+  std::vector<Feed::Item> items;
+  for (Plan& plan : plans) items.push_back({&plan, items.size()});
+  std::vector<PercentileSearch> searches(plans.size());
+  backend.read({samples, 256, [&] { return std::exchange(items, {}); },
+                [&](std::size_t i, const Reading& reading) {
+                  return searches[i].take(reading, plans[i].mixture);
+                }});
+}
+
+/// Runs ever more items until a run takes `enough` seconds, and returns its items a second.
+double rate_of(std::uint64_t items, double enough, const std::function<void(std::uint64_t)>& run) {
+  run(1);  // The first run loads the kernel, and passes the guard.
+  for (;; items *= 4) {
+    const auto start = std::chrono::steady_clock::now();
+    run(items);
+    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
+    if (taken.count() >= enough) return static_cast<double>(items) / taken.count();
+  }
+}
+
+void time_sampling(SelftestReport& report, Backend& backend, double enough) {
+  for (const auto& [degree, precision] :
+       {std::pair{5, Precision::single}, std::pair{14, Precision::single},
+        std::pair{5, Precision::double_}}) {
+    Plan plan = trial_plan(degree, precision, 0);
+    place_histograms(plan, kPilotSamples);
+    const double rate = rate_of(1 << 12, enough, [&](std::uint64_t samples) {
+      const Task task{&plan, 0, samples};
+      backend.tally({&task, 1}, {});
+    });
+    note(report,
+         fmt::format("  degree {}, {} precision", degree,
+                     precision == Precision::single ? "single" : "double"),
+         fmt::format("{:.3g} samples a second", rate));
+  }
+}
+
+void time_mocks(SelftestReport& report, Backend& backend, double enough) {
+  constexpr std::uint64_t kAtOnce = 4096;
+  const Plan plan = trial_plan(5, Precision::single, 0);
+  const double rate = rate_of(1, enough, [&](std::uint64_t mocks) {
+    for (std::uint64_t done = 0; done < mocks; done += kAtOnce) {
+      std::vector<Plan> plans(std::min(kAtOnce, mocks - done), plan);
+      read_mocks(backend, plans, 10'000);
+    }
+  });
+  note(report, "  mocks of 1e4 samples, without their fits", fmt::format("{:.3g} a second", rate));
+}
+
 void check_gpu(SelftestReport& report, int number) {
   gpu::GpuBackend backend(gpu::open_gpus({number}), 1);
   const std::string name = "GPU " + backend.info().devices.front();
   run_check(report, name, [&] { return failed_known_answers(backend); });
+  run_check(report, "  percentiles of mocks", [&] {
+    std::vector<Plan> plans;
+    for (std::uint32_t i = 0; i < 4; ++i) {
+      plans.push_back(trial_plan(4, i < 2 ? Precision::single : Precision::double_, i));
+    }
+    read_mocks(backend, plans, 1000);
+    return Failures{};
+  });
+  bool has_algebra = true;
   try {
     gpu::load_algebra();
   } catch (const Error& error) {
-    return note(report, "  with cuBLAS and cuSOLVER", fmt::format("absent: {}", error.what()));
+    has_algebra = false;
+    note(report, "  with cuBLAS and cuSOLVER", fmt::format("absent: {}", error.what()));
+    report.untested.push_back(fmt::format("the bands and --device-algebra on GPU {}", number));
   }
-  run_check(report, "  with cuBLAS and cuSOLVER", [&] { return failed_algebra(backend); });
+  if (has_algebra) {
+    run_check(report, "  with cuBLAS and cuSOLVER", [&] { return failed_algebra(backend); });
+  }
+  if (!report.passed) {
+    report.untested.push_back(fmt::format("the speed of GPU {}", number));
+    return;
+  }
+  constexpr double kEnoughSeconds = 0.2;
+  time_sampling(report, backend, kEnoughSeconds);
+  time_mocks(report, backend, kEnoughSeconds);
 }
 
 void check_gpus(SelftestReport& report, bool required) {
@@ -75,6 +162,7 @@ void check_gpus(SelftestReport& report, bool required) {
   } catch (const BackendError& error) {
     note(report, "GPU", fmt::format("{}: {}", required ? "FAILED" : "absent", error.what()));
     report.passed = report.passed && !required;
+    report.untested.emplace_back("any GPU");
   }
   for (int number = 0; number < count; ++number) {
     try {
@@ -102,7 +190,13 @@ SelftestReport selftest(bool require_gpu) {
     run_check(report, fmt::format("CPU, {}", kernel.instruction_set),
               [&] { return failed_known_answers(backend); });
   }
+  HostBackend fastest(best_kernel(), {});
+  note(report, fmt::format("One core, {}", best_kernel().instruction_set), "timed");
+  time_sampling(report, fastest, 0.01);
   check_gpus(report, require_gpu);
+  if (!report.untested.empty()) {
+    report.text += fmt::format("Not tested: {}.\n", fmt::join(report.untested, "; "));
+  }
   report.text += report.passed ? "All that is present passed.\n"
                                : "Some checks FAILED. Please send us this report.\n";
   return report;

@@ -9,7 +9,7 @@ namespace linpoint::cli {
 Command selftest_command() {
   const auto require_gpu = std::make_shared<bool>(false);
   return {"selftest",
-          "Check every backend on this machine against known answers",
+          "Check every backend on this machine against known answers, and time it",
           "Examples:\n"
           "  linpoint selftest\n"
           "  linpoint selftest --require-gpu > report.txt",

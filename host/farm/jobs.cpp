@@ -96,9 +96,11 @@ EnsembleResult run_on_farm(const EnsembleJob& job, FarmOrder order, const RunOpt
   refuse_saved_samples(run);
   settle_order(order, job, run);
   const MockWork work(job);
-  Sampler sampler(run, [&](const RunOptions& options) {
+  const double weight = work.ensemble().weight() / (order.shard ? order.shard->count : 1);
+  const auto open = [&](const RunOptions& options) {
     return std::make_unique<Farm>(std::move(order), options);
-  });
+  };
+  Sampler sampler(run, open, weight);
   const std::uint64_t count = work.ensemble().count();
   WorkResult& done =
       static_cast<Farm&>(sampler.backend()).complete(work, {0, count}, sampler.advance(count));

@@ -68,6 +68,21 @@ RankInfo find_rank_info() {
   return rank_info;
 }
 
+/// Where each of the parts starts when they are joined, and then where the last ends.
+std::vector<int> starts_of(const std::vector<int>& sizes) {
+  std::vector<int> starts(sizes.size() + 1);
+  std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
+  return starts;
+}
+
+std::vector<std::string> parts_of(const std::string& joined, const std::vector<int>& starts) {
+  std::vector<std::string> parts(starts.size() - 1);
+  for (std::size_t r = 0; r < parts.size(); ++r) {
+    parts[r] = joined.substr(starts[r], starts[r + 1] - starts[r]);
+  }
+  return parts;
+}
+
 class MpiRanks final : public Ranks {
  public:
   MpiRanks() {
@@ -102,14 +117,26 @@ class MpiRanks final : public Ranks {
     const auto size = static_cast<int>(bytes.size());
     std::vector<int> sizes(rank_info_.rank == 0 ? rank_info_.size : 0);
     call_and_wait(MPI_Igather, &size, 1, MPI_INT, sizes.data(), 1, MPI_INT, 0);
-    std::vector<int> starts(sizes.size() + 1);
-    std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
+    const std::vector<int> starts = starts_of(sizes);
     std::string joined(starts.back(), '\0');
     call_and_wait(MPI_Igatherv, bytes.data(), size, MPI_BYTE, joined.data(), sizes.data(),
                   starts.data(), MPI_BYTE, 0);
-    std::vector<std::string> parts(sizes.size());
-    for (std::size_t r = 0; r < parts.size(); ++r) parts[r] = joined.substr(starts[r], sizes[r]);
-    return parts;
+    return parts_of(joined, starts);
+  }
+
+  std::vector<std::string> share_on_node(const std::string& bytes) override {
+    MPI_Comm node = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank_info_.rank, MPI_INFO_NULL,
+                        &node);
+    const auto size = static_cast<int>(bytes.size());
+    std::vector<int> sizes(rank_info_.node_size);
+    MPI_Allgather(&size, 1, MPI_INT, sizes.data(), 1, MPI_INT, node);
+    const std::vector<int> starts = starts_of(sizes);
+    std::string joined(starts.back(), '\0');
+    MPI_Allgatherv(bytes.data(), size, MPI_BYTE, joined.data(), sizes.data(), starts.data(),
+                   MPI_BYTE, node);
+    MPI_Comm_free(&node);
+    return parts_of(joined, starts);
   }
 
   void sum(Tally& tally) override {

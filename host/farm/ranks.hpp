@@ -27,6 +27,8 @@ class Ranks {
   virtual void broadcast(std::string& bytes) = 0;
   /// Returns the bytes of every rank at the root, and nothing on the others.
   virtual std::vector<std::string> gather(const std::string& bytes) = 0;
+  /// Returns the bytes of every rank of this node, by RankInfo::node_rank, on each of them.
+  virtual std::vector<std::string> share_on_node(const std::string& bytes) { return {bytes}; }
   /// The root's tally becomes the sum of the tallies of all ranks.
   virtual void sum(Tally& tally) = 0;
 };

@@ -68,6 +68,13 @@ RunOptions options_for(const RankInfo& rank_info, RunOptions run, int visible_gp
   return run;
 }
 
+RankInfo among_gpu_sharers(RankInfo rank_info, const std::vector<std::string>& views) {
+  const auto own = views.begin() + rank_info.node_rank;
+  rank_info.node_size = static_cast<int>(std::ranges::count(views, *own));
+  rank_info.node_rank = static_cast<int>(std::count(views.begin(), own, *own));
+  return rank_info;
+}
+
 /// What a serving rank keeps from one order to the next.
 struct Team::WorkerState {
   Advance advance;
@@ -102,7 +109,9 @@ void Team::agree_on(const std::string& purpose) {
 
 std::unique_ptr<Backend> Team::open_own(const RunOptions& run) const {
   const bool on_cpu = run.backend == BackendKind::cpu || run.backend == BackendKind::scalar;
-  return open_backend(options_for(rank_info(), run, on_cpu ? 0 : gpu::count_gpus()));
+  const std::vector<std::string> gpus = on_cpu ? std::vector<std::string>() : gpu::identify_gpus();
+  const RankInfo place = among_gpu_sharers(rank_info(), ranks_->share_on_node(Json(gpus).dump()));
+  return open_whole_backend(options_for(place, run, static_cast<int>(gpus.size())));
 }
 
 Json Team::obey(const Json& order, WorkerState& worker) const {

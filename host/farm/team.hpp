@@ -9,6 +9,10 @@ namespace linpoint {
 /// ones. Unless `run.threads` is set, it gets a thread for each core of its share.
 RunOptions options_for(const RankInfo& rank_info, RunOptions run, int visible_gpus);
 
+/// Narrows a rank's node to the ranks that see the same GPUs as it does. `views` names the visible
+/// GPUs of each rank of the node. So a rank whose GPUs are private keeps them all.
+RankInfo among_gpu_sharers(RankInfo rank_info, const std::vector<std::string>& views);
+
 void add_notice(RunInfo& info, const std::string& sentence);
 
 /// The ranks of an MPI job. Rank 0 gives orders, and the others answer each, with their error if

@@ -53,7 +53,7 @@ Summary summary_of(std::vector<double> values) {
 /// A Gaussian has its 95% limits at twice, and its deviation at once, the 68% half-width from the
 /// median. Beyond this share off that, a covariance would mislead.
 bool looks_gaussian(const Summary& summary) {
-  constexpr double kTolerance = 0.25;
+  constexpr double kTolerance = 0.1;
   const double sigma = summary.half_width();
   const auto near = [&](double found, double noise, double sigmas) {
     return std::abs(found - sigmas * sigma) <= kTolerance * sigmas * sigma + 2 * noise;
@@ -95,27 +95,36 @@ void count_jointly(const AlphaSamples& samples, Anisotropy& found) {
 
 }  // namespace
 
+void AlphaSamples::add(const CurveMixture& mixture, const Records& records, double ruler) {
+  drawn += records.count;
+  const std::size_t first = mixture.first_anisotropic();
+  std::array<double, detail::kGroupSize> derivatives{};
+  std::array<double, detail::kGroupSize> amplitudes{};
+  // The samples of a group share their component.
+  for (std::size_t begin = 0, size = 0; begin < records.count; begin += size) {
+    size = std::min<std::size_t>(detail::kGroupSize - (records.first + begin) % detail::kGroupSize,
+                                 records.count - begin);
+    records.coefficient(first, begin, std::span(derivatives).first(size));
+    records.coefficient(first + 1, begin, std::span(amplitudes).first(size));
+    const std::size_t origin = records.origin(begin);
+    const Interval window = records.posterior(begin).window;
+    for (std::size_t n = 0; n < size; ++n) {
+      if (!records.has_feature(begin + n)) continue;
+      const double root = std::exp(mixture.log_alpha_ap(origin, derivatives[n], amplitudes[n]) / 3);
+      const double alpha = 2 * ruler /
+                           (length_at(window, records.at(detail::kDipField, begin + n)) +
+                            length_at(window, records.at(detail::kPeakField, begin + n)));
+      perp.push_back(alpha / root);
+      par.push_back(alpha * root * root);
+    }
+  }
+}
+
 AlphaSamples draw_alphas(const CurveMixture& mixture, const Task& task, double ruler,
                          Backend& backend) {
-  // The percentiles then have Monte Carlo errors of under 1% of the 68% half-width.
-  constexpr std::uint64_t kMostSamples = 200'000;
-  AlphaSamples samples{std::min(task.count, kMostSamples), {}, {}};
-  samples.perp.reserve(samples.drawn);
-  samples.par.reserve(samples.drawn);
-  std::vector<double> coefficients(mixture.components.front().mean.size());
-  const std::size_t first = mixture.first_anisotropic();
-  backend.record({task.plan, task.first, samples.drawn}, [&](const Records& records) {
-    for (std::size_t i = 0; i < records.count; ++i) {
-      if (!records.has_feature(i)) continue;
-      records.coefficients(i, coefficients, first);
-      const double root = std::exp(mixture.log_alpha_ap(records.origin(i), coefficients) / 3);
-      const double alpha =
-          2 * ruler /
-          (records.length(detail::kDipField, i) + records.length(detail::kPeakField, i));
-      samples.perp.push_back(alpha / root);
-      samples.par.push_back(alpha * root * root);
-    }
-  });
+  AlphaSamples samples;
+  backend.record({task.plan, task.first, std::min(task.count, kMostAlphaSamples)},
+                 [&](const Records& records) { samples.add(mixture, records, ruler); });
   return samples;
 }
 
@@ -147,7 +156,8 @@ std::optional<Anisotropy> anisotropy_of(const AlphaSamples& samples, const Theor
   found.alpha_ap = summary_of(std::move(ratios));
   found.correlation =
       covariance_of(samples.perp, samples.par) / (found.alpha_perp.std * found.alpha_par.std);
-  found.gaussian = looks_gaussian(found.alpha_perp) && looks_gaussian(found.alpha_par);
+  found.gaussian = looks_gaussian(found.alpha_perp) && looks_gaussian(found.alpha_par) &&
+                   looks_gaussian(found.alpha_ap);
   count_jointly(samples, found);
   if (const Background& background = theory.background; background.d_m > 0) {
     found.d_m_over_r_d = scaled_summary(found.alpha_perp, background.d_m / theory.sound_horizon);

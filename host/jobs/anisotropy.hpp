@@ -11,7 +11,13 @@ struct AlphaSamples {
   std::uint64_t drawn = 0;  ///< with a feature or not
   std::vector<double> perp;
   std::vector<double> par;
+
+  /// Adds the next samples of a plan of `mixture`. `ruler` is as for draw_alphas().
+  void add(const CurveMixture& mixture, const Records& records, double ruler);
 };
+
+/// So many samples give the percentiles Monte Carlo errors of under 1% of the 68% half-width.
+inline constexpr std::uint64_t kMostAlphaSamples = 200'000;
 
 /// From the first 2e5 or fewer samples of a task, whose plan is of `mixture`. `ruler` is the
 /// theory's r_LP, in the unit of the results.

@@ -34,9 +34,8 @@ FitSetup set_up_ensemble(const EnsembleOptions& options, const MockStack& stack)
   return setup;
 }
 
-Percentiles limits_of(const std::optional<Summary>& summary) {
-  return summary ? static_cast<const Percentiles&>(*summary) : Percentiles{NAN, NAN, NAN, NAN, NAN};
-}
+/// The mocks that are held at once take at most about so many bytes.
+constexpr std::uint64_t kMostBytes = 1 << 27;
 
 }  // namespace
 
@@ -53,7 +52,7 @@ struct Ensemble::Mock {
   std::vector<Whitening> whitened;
   std::optional<Calibration> calibration;
   std::optional<Plan> plan;
-  std::optional<CurveMixture> mixture;  ///< of multipoles
+  std::unique_ptr<CurveMixture> mixture;  ///< of multipoles, without its posteriors
 };
 
 Ensemble::Ensemble(const MockStack& stack, const EnsembleOptions& options)
@@ -71,52 +70,130 @@ void Ensemble::fit_mock(Mock& mock) const {
     mock.result.chi2 = fitted.chi2;
     mock.calibration = std::move(fitted.calibration);
     mock.result.log_odds = fitted.log_odds;
-    mock.plan = plan_of(fitted.mixture.posteriors, setup_.options.sampling, index);
-    if (fitted.mixture.anisotropic()) mock.mixture = std::move(fitted.mixture);
+    mock.plan =
+        unplaced_plan_of(std::move(fitted.mixture.posteriors), setup_.options.sampling, index);
+    if (fitted.mixture.anisotropic()) {
+      mock.mixture = std::make_unique<CurveMixture>(std::move(fitted.mixture));
+    }
   } catch (const InputError& error) {
     mock.fault = error.what();
   }
 }
 
-void Ensemble::finish(Mock& mock, const Tally& tally, Backend& backend,
-                      const Advance& advance) const {
-  const Task task{&mock.plan.value(), 0, samples_each()};
-  const Estimate estimate =
-      reported(summarise_tally(task, tally, backend, advance), setup_.options);
-  MockResult& result = mock.result;
-  result.feature_fraction = estimate.feature_fraction();
-  result.r_lp = result.uncalibrated = limits_of(estimate.r_lp);
-  if (mock.calibration && estimate.r_lp) result.r_lp = (*mock.calibration)(result.uncalibrated);
-  result.r_dip = limits_of(estimate.r_dip);
-  result.r_peak = limits_of(estimate.r_peak);
-  if (mock.mixture) {
-    AlphaSamples alphas = draw_alphas(*mock.mixture, task, setup_.fiducial.ruler(), backend);
-    result.alpha_perp = percentiles_of(alphas.perp);
-    result.alpha_par = percentiles_of(alphas.par);
+/// Draws the first samples of a mock of multipoles on this thread, and adds them to `tally`.
+void Ensemble::measure_alphas(Mock& mock, Tally& tally) const {
+  // The records of so many samples stay in the cache.
+  constexpr std::uint64_t kAtOnce = 1024;
+  const Plan& plan = mock.plan.value();
+  const std::uint64_t samples = std::min(samples_each(), kMostAlphaSamples);
+  const double ruler = setup_.fiducial.ruler();
+  AlphaSamples alphas;
+  alphas.perp.reserve(samples);
+  alphas.par.reserve(samples);
+  Records records(plan, 0, kAtOnce);
+  for (; records.first < samples; records.first += records.count) {
+    records.count = std::min(kAtOnce, samples - records.first);
+    best_kernel().run({&plan, records.first, records.count}, tally, &records);
+    alphas.add(*mock.mixture, records, ruler);
   }
+  mock.result.alpha_perp = percentiles_of(alphas.perp);
+  mock.result.alpha_par = percentiles_of(alphas.par);
   mock.mixture.reset();
+}
+
+void Ensemble::finish(Mock& mock, const PercentileSearch& search) const {
+  const Plan& plan = mock.plan.value();
+  MockResult& result = mock.result;
+  result.feature_fraction =
+      static_cast<double>(search.with_feature()) / static_cast<double>(samples_each());
+  result.r_dip = search.limits(detail::kDip, plan);
+  result.r_peak = search.limits(detail::kPeak, plan);
+  Estimate estimate;
+  estimate.r_lp = Summary{search.limits(detail::kLinearPoint, plan), 0, 0, {}};
+  const Summary r_lp = reported(std::move(estimate), setup_.options).r_lp.value();
+  result.r_lp = result.uncalibrated = static_cast<const Percentiles&>(r_lp);
+  if (mock.calibration && search.with_feature() > 0) {
+    result.r_lp = (*mock.calibration)(result.uncalibrated);
+  }
+  mock.calibration.reset();
   mock.plan.reset();
 }
 
 /// A mock stays on one thread from its fit to its row, and so its tally in that core's cache.
 void Ensemble::sample_apart(std::span<Mock> mocks, int threads, const Advance& advance) const {
+  static_assert(kFewSamples <= kMostAlphaSamples, "one pass gives both the tally and the alphas");
   parallel_for(mocks.size(), threads, [&](std::uint64_t i, int thread) {
     if (thread == 0) advance(i);
     Mock& mock = mocks[i];
     fit_mock(mock);
     if (!mock.plan) return;
+    place_histograms(*mock.plan, pilot_samples(setup_.options.sampling));
+    const Task task{&*mock.plan, 0, samples_each()};
     Tally tally;
-    best_kernel().run({&*mock.plan, 0, samples_each()}, tally, nullptr);
+    if (mock.mixture) {
+      measure_alphas(mock, tally);
+    } else {
+      best_kernel().run(task, tally, nullptr);
+    }
     HostBackend host = one_thread();
-    finish(mock, tally, host, {});
+    finish(mock, find_percentiles(task, tally, host));
   });
 }
 
-/// The backend gets all the mocks in one call, so that a GPU has many in each launch.
+/// The host's threads fit the next mocks while a device places, fills and reads the histograms of
+/// the last. Returns false, with nothing done, if the backend has no device.
+bool Ensemble::sample_on_device(std::span<Mock> mocks, Backend& backend,
+                                const Advance& advance) const {
+  const int threads = backend.info().threads;
+  // A turn fills a launch, unless the plans are large: then the fits alone set the pace.
+  const std::size_t turn =
+      std::max<std::size_t>(std::min<std::size_t>(kMostBytes / 8 / fitter_.bytes_of_plan(), 512),
+                            std::size_t{4} * threads);
+  std::vector<PercentileSearch> searches(mocks.size());
+  std::size_t fitted = 0;
+  std::uint64_t done = 0;
+
+  Feed feed{samples_each(), pilot_samples(setup_.options.sampling), {}, {}, turn};
+  feed.more = [&] {
+    std::vector<Feed::Item> items;
+    while (items.empty() && fitted < mocks.size()) {
+      advance(done);
+      const std::span<Mock> next = mocks.subspan(fitted, std::min(turn, mocks.size() - fitted));
+      parallel_for(next.size(), threads, [&](std::uint64_t i, int /*thread*/) {
+        fit_mock(next[i]);
+        if (!next[i].mixture) return;
+        Tally unused;
+        measure_alphas(next[i], unused);
+      });
+      for (Mock& mock : next) {
+        if (mock.plan) items.push_back({&*mock.plan, fitted});
+        ++fitted;
+      }
+    }
+    return items;
+  };
+  feed.take = [&](std::size_t number, const Reading& reading) {
+    if (searches[number].take(reading, mocks[number].plan.value().mixture)) return true;
+    finish(mocks[number], searches[number]);
+    // Progress is told about once in a million samples.
+    if (++done % (1 + (1 << 20) / samples_each()) == 0) advance(done);
+    return false;
+  };
+  return backend.read(feed);
+}
+
+/// The backend gets all the mocks in one call, and shares out the samples of each.
 void Ensemble::sample_together(std::span<Mock> mocks, Backend& backend,
                                const Advance& advance) const {
-  const int threads = backend.info().threads;
-  parallel_for(mocks.size(), threads, [&](std::uint64_t i, int /*thread*/) { fit_mock(mocks[i]); });
+  parallel_for(mocks.size(), backend.info().threads, [&](std::uint64_t i, int thread) {
+    if (thread == 0) advance(0);
+    Mock& mock = mocks[i];
+    fit_mock(mock);
+    if (mock.plan) place_histograms(*mock.plan, pilot_samples(setup_.options.sampling));
+    if (!mock.mixture) return;
+    Tally unused;
+    measure_alphas(mock, unused);
+  });
   std::vector<Mock*> planned;
   std::vector<Task> tasks;
   for (Mock& mock : mocks) {
@@ -127,14 +204,10 @@ void Ensemble::sample_together(std::span<Mock> mocks, Backend& backend,
   if (tasks.empty()) return;
   const std::vector<Tally> tallies =
       backend.tally(tasks, [&](std::uint64_t done) { advance(done / samples_each()); });
-
-  // A zoomed pass has the same bits anywhere, and a short one is not worth a launch.
-  const bool few = samples_each() <= kFewSamples;
   const Advance alive = [&](std::uint64_t /*done*/) { advance(mocks.size()); };
-  parallel_for(tasks.size(), few ? threads : 1, [&](std::uint64_t i, int /*thread*/) {
-    HostBackend host = one_thread();
-    finish(*planned[i], tallies[i], few ? host : backend, few ? Advance() : alive);
-  });
+  for (std::size_t i = 0; i < tasks.size(); ++i) {
+    finish(*planned[i], find_percentiles(tasks[i], tallies[i], backend, alive));
+  }
 }
 
 void Ensemble::whiten_on(Backend& backend, std::span<Mock> mocks) const {
@@ -155,15 +228,19 @@ MockRows Ensemble::rows(std::uint64_t first, std::uint64_t count, Backend& backe
                         const Advance& advance) const {
   const RunInfo info = backend.info();
   const bool apart = info.backend == "cpu" && samples_each() <= kFewSamples;
-  // Enough to keep every thread and GPU busy, in at most about 256 MB.
+  const bool fed = info.backend == "cuda" && samples_each() <= kMostFedSamples;
+  // Only sample_together() holds the tallies and the plans of a whole batch.
+  const std::size_t each = apart || fed ? sizeof(Mock) + sizeof(PercentileSearch)
+                                        : sizeof(Tally) + fitter_.bytes_of_plan();
   const std::uint64_t batch = std::clamp<std::uint64_t>(
-      (std::uint64_t{1} << 28) / (sizeof(Tally) + fitter_.bytes_each(options_.device_algebra)), 1,
-      4096);
+      kMostBytes / (each + (options_.device_algebra ? fitter_.bytes_of_problems() : 0)), 1,
+      fed ? 16384 : 4096);
 
   MockRows rows;
   rows.results.reserve(count);
   for (std::uint64_t done = 0; done < count; done += batch) {
     std::vector<Mock> mocks;
+    mocks.reserve(std::min(batch, count - done));
     for (std::uint64_t index = first + done; index < first + std::min(done + batch, count);
          ++index) {
       if (const auto fault = source_.faults().find(index); fault != source_.faults().end()) {
@@ -177,7 +254,7 @@ MockRows Ensemble::rows(std::uint64_t first, std::uint64_t count, Backend& backe
     const Advance report = [&](std::uint64_t more) { advance(done + more); };
     if (apart) {
       sample_apart(mocks, info.threads, report);
-    } else {
+    } else if (!fed || !sample_on_device(mocks, backend, report)) {
       sample_together(mocks, backend, report);
     }
     for (const Mock& mock : mocks) {
@@ -198,6 +275,23 @@ Plan Ensemble::plan_of_mean() const {
   return plan_of(mixture.posteriors, setup_.options.sampling);
 }
 
+// The first mock that can be fitted stands for all.
+double Ensemble::weight() const {
+  SamplingOptions sampling = setup_.options.sampling;
+  for (std::uint64_t index = 0; index < std::min<std::uint64_t>(count(), 16); ++index) {
+    if (source_.faults().contains(index)) continue;
+    try {
+      const CurveMixture mixture = fitter_.fit(index, {}).mixture;
+      // The host draws the samples for the alphas in any case.
+      if (mixture.anisotropic()) sampling.samples -= std::min(sampling.samples, kMostAlphaSamples);
+      return static_cast<double>(count()) * core_seconds(mixture.posteriors, sampling);
+    } catch (const InputError&) {
+      continue;  // The mock's fault is reported when its row is due.
+    }
+  }
+  return kUnweighed;
+}
+
 void refuse_saved_samples(const RunOptions& run) {
   if (run.save_samples.empty()) return;
   throw InputError("--save-samples is for one measurement; leave it out of an ensemble");
@@ -207,7 +301,7 @@ EnsembleResult ensemble(const MockStack& stack, const EnsembleOptions& options,
                         const RunOptions& run) {
   refuse_saved_samples(run);
   const Ensemble mocks(stack, options);
-  Sampler sampler(run);
+  Sampler sampler(run, open_backend, mocks.weight());
   EnsembleResult result =
       mocks.sum_up(mocks.rows(0, mocks.count(), sampler.backend(), sampler.advance(mocks.count())));
   result.run = sampler.info();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "jobs/mock_fitter.hpp"
+#include "sampling/percentile_search.hpp"
 
 namespace linpoint {
 
@@ -30,6 +31,9 @@ class Ensemble {
   MockRows rows(std::uint64_t first, std::uint64_t count, Backend& backend,
                 const Advance& advance) const;
 
+  /// The core_seconds() of all the mocks that a GPU could take over.
+  double weight() const;
+
   /// That of the mean of the mocks: a sample of how this build fits.
   Plan plan_of_mean() const;
 
@@ -41,9 +45,11 @@ class Ensemble {
 
   void fit_mock(Mock& mock) const;
   void sample_apart(std::span<Mock> mocks, int threads, const Advance& advance) const;
+  bool sample_on_device(std::span<Mock> mocks, Backend& backend, const Advance& advance) const;
   void sample_together(std::span<Mock> mocks, Backend& backend, const Advance& advance) const;
   void whiten_on(Backend& backend, std::span<Mock> mocks) const;
-  void finish(Mock& mock, const Tally& tally, Backend& backend, const Advance& advance) const;
+  void measure_alphas(Mock& mock, Tally& tally) const;
+  void finish(Mock& mock, const PercentileSearch& search) const;
 
   const MockStack& stack_;
   EnsembleOptions options_;

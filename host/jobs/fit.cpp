@@ -75,7 +75,7 @@ FitResult fit(const Measurement& measurement, const FitOptions& options, const R
   FitResult result = unsampled_result(models, setup);
   result.options = setup.recorded(options);
 
-  Sampler sampler(run, open);
+  Sampler sampler(run, open, core_seconds(mixture.posteriors, options.sampling));
   const Plan plan = plan_of(mixture.posteriors, options.sampling);
   const Task task{&plan, 0, options.sampling.samples};
   result.estimate =

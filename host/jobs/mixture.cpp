@@ -26,6 +26,7 @@ CurvePosterior curve_posterior(const BasisDescription& basis, const MixtureCompo
   posterior.centre = unit * (span.lo + span.hi) / 2;
   posterior.scale = unit * (span.hi - span.lo) / 2;
   posterior.window = {unit * window.lo, unit * window.hi};
+  if (basis.lcdm) posterior.centre = (posterior.window.lo + posterior.window.hi) / 2;
   posterior.weight = component.weight;
   return posterior;
 }
@@ -34,7 +35,10 @@ CurvePosterior curve_posterior(const BasisDescription& basis, const MixtureCompo
 
 CurveMixture::CurveMixture(BasisDescription functions, std::vector<MixtureComponent> models,
                            const std::optional<Interval>& window, const Frame& to_results)
-    : basis(std::move(functions)), components(std::move(models)), frame(to_results) {
+    : basis(std::move(functions)),
+      components(std::move(models)),
+      frame(to_results),
+      log_frame_ratio_(std::log(frame.perp_to_fiducial / frame.par_to_fiducial)) {
   posteriors.reserve(components.size());
   for (const MixtureComponent& component : components) {
     posteriors.push_back(
@@ -48,13 +52,17 @@ std::size_t CurveMixture::first_anisotropic() const {
 
 // The derivative by ln α_AP is linear only over a few steps of the grid, and the ratio has no bound
 // where the amplitude is near 0.
+double CurveMixture::log_alpha_ap(std::size_t component, double derivative,
+                                  double amplitude) const {
+  constexpr double kReach = 4 * kAnisotropyStep;
+  const double ratio = amplitude == 0 ? 0 : derivative / amplitude;
+  return components[component].anisotropy + std::clamp(ratio, -kReach, kReach) + log_frame_ratio_;
+}
+
 double CurveMixture::log_alpha_ap(std::size_t component,
                                   std::span<const double> coefficients) const {
-  constexpr double kReach = 4 * kAnisotropyStep;
   const auto terms = coefficients.last(kLinearTerms + 1);
-  const double ratio = terms[1] == 0 ? 0 : terms[0] / terms[1];
-  return components[component].anisotropy + std::clamp(ratio, -kReach, kReach) +
-         std::log(frame.perp_to_fiducial / frame.par_to_fiducial);
+  return log_alpha_ap(component, terms[0], terms[1]);
 }
 
 DerivedColumns CurveMixture::derived_columns() const {

@@ -26,11 +26,16 @@ struct CurveMixture {
   /// A sample's ln α_AP in the fiducial cosmology. It needs the coefficients from number
   /// first_anisotropic() on.
   double log_alpha_ap(std::size_t component, std::span<const double> coefficients) const;
+  /// The same from the two that matter: number first_anisotropic() and the next.
+  double log_alpha_ap(std::size_t component, double derivative, double amplitude) const;
   std::size_t first_anisotropic() const;
 
   /// For the lcdm basis: the ruler λ of a sample's component, and with multipoles its α_AP.
   /// They refer to this mixture.
   DerivedColumns derived_columns() const;
+
+ private:
+  double log_frame_ratio_;
 };
 
 /// A measurement, fitted.

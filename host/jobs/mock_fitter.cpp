@@ -68,8 +68,10 @@ std::vector<Observation> MockFitter::observe(std::uint64_t index) const {
   const std::vector<double> all = source_.xi(index);
   std::vector<Observation> observations;
   for (const SharedRange& shared : shared_) {
-    Observation& seen = observations.emplace_back(
-        fitter_.observe(observations.size(), io::picked(all, shared.places)));
+    const Matrix& lower = fitter_.list().ranges[observations.size()].bins.covariance_factor;
+    Observation& seen = observations.emplace_back(Observation{
+        algebra::solve_lower(lower, io::picked(all, shared.places)), shared.mean.log_det});
+    seen.shares_factors = fitter_.list().grid.has_value();
     if (!source_.leave_one_out()) continue;
     seen.leverage = shared.leverage;
     seen.u.resize(seen.data.size());
@@ -112,7 +114,7 @@ FittedMock MockFitter::fit(std::uint64_t index, std::span<const Whitening> white
   return fitted;
 }
 
-std::size_t MockFitter::bytes_each(bool with_problems) const {
+std::size_t MockFitter::bytes_of_plan() const {
   const ModelList& list = fitter_.list();
   const Bounds<int> degrees = candidate_degrees(setup_.options.model);
   const std::size_t components =
@@ -120,10 +122,14 @@ std::size_t MockFitter::bytes_each(bool with_problems) const {
                                           setup_.options.sampling.samples / detail::kGroupSize + 1)
                 : list.models.size() * (degrees.hi - degrees.lo + 1);
   // A component is held for the kernel, as a polynomial and, in a grid, as a model.
-  std::size_t bytes = (list.grid ? 10 : 3) * sizeof(detail::Component<double>) * components;
+  return (list.grid ? 6 : 2) * sizeof(detail::Component<double>) * components;
+}
+
+std::size_t MockFitter::bytes_of_problems() const {
+  std::size_t bytes = 0;
   for (const SharedRange& shared : shared_) {
     const std::size_t rows = shared.places.size();
-    if (with_problems) bytes += sizeof(double) * rows * (rows + shared.columns.columns());
+    bytes += sizeof(double) * rows * (rows + shared.columns.columns());
   }
   return bytes;
 }

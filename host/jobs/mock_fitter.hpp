@@ -33,8 +33,9 @@ class MockFitter {
   /// factor serves, in O(N) operations a column instead of a factorisation. Throws InputError.
   FittedMock fit(std::uint64_t index, std::span<const Whitening> whitened) const;
 
-  /// Roughly the memory of a mock's plan, and of its problems if those are counted.
-  std::size_t bytes_each(bool with_problems) const;
+  /// Roughly the memory of a mock's plan, and of its problems.
+  std::size_t bytes_of_plan() const;
+  std::size_t bytes_of_problems() const;
 
  private:
   /// What the mocks share in one range.

@@ -11,6 +11,7 @@ linpoint_sources(linpoint_model
   projection.cpp
   ranking.cpp
   series_basis.cpp
+  shared_design.cpp
   smearing_nodes.cpp
   table_basis.cpp
   template_table.cpp

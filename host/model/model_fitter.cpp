@@ -49,7 +49,7 @@ ModelFitter::ModelFitter(ModelList list) : list_(std::move(list)) {
     if (white_.size() == kept) continue;
     offsets_.push_back(columns[models.range]);
     columns[models.range] += white.columns();
-    white_.push_back(std::move(white));
+    white_.push_back(std::make_shared<SharedDesign>(std::move(white)));
   }
 }
 
@@ -79,7 +79,7 @@ Matrix ModelFitter::designs(std::size_t range) const {
 
 Whitened ModelFitter::whitened(std::size_t model, std::span<const Observation> observations) const {
   const Observation& seen = observations[list_.models[model].range];
-  const Matrix& shared = white_[model];
+  const Matrix& shared = white_[model]->white();
   if (!seen.columns.empty()) {
     return {algebra::columns_from(seen.columns, offsets_[model], shared.columns()), seen.data,
             seen.log_det};
@@ -104,8 +104,12 @@ std::vector<Posterior> ModelFitter::posteriors(std::size_t model,
                                                std::span<const Observation> observations,
                                                double scale) const {
   const NestedModels& models = list_.models[model];
+  const Observation& seen = observations[models.range];
+  const Prior scaled = prior(model, scale);
   std::vector<Posterior> all =
-      nested_posteriors(whitened(model, observations), prior(model, scale), models.fewest);
+      seen.shares_factors && !scaled.width.empty()
+          ? white_[model]->posteriors(seen, scaled, models.fewest)
+          : nested_posteriors(whitened(model, observations), scaled, models.fewest);
   // Percival's factor is in the covariance of a grid, since it must also widen the mixture.
   if (list_.grid) return all;
   for (Posterior& posterior : all) {

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <memory>
+
 #include "linpoint/fit.hpp"
 #include "model/grid_evidence.hpp"
 #include "model/model_list.hpp"
+#include "model/shared_design.hpp"
 
 namespace linpoint {
 
@@ -56,7 +59,8 @@ class ModelFitter {
   FittedList fit_grid(std::span<const Observation> observations, const Thinning& thin) const;
 
   ModelList list_;
-  std::vector<Matrix> white_;         ///< the design of each model but the rivals of a grid
+  std::vector<std::shared_ptr<const SharedDesign>>
+      white_;                         ///< the design of each model but the rivals of a grid
   std::vector<std::size_t> offsets_;  ///< the first column of each among designs()
   std::optional<GridEvidence> grid_;
 };

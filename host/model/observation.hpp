@@ -20,6 +20,10 @@ struct Observation {
   /// side by side and whitened likewise.
   Matrix columns = {};
 
+  /// Whether it is fitted through SharedDesign, which pays for the many mocks of a grid. The other
+  /// bases keep their own factorisation, whose last bits stored shards hold.
+  bool shares_factors = false;
+
   /// The determinant of its own covariance over that of the shared one.
   double remainder() const;
   /// Takes columns that L⁻¹ has whitened on to the observation's own covariance.

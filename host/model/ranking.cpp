@@ -83,6 +83,7 @@ ModelFamily family_of(std::vector<Posterior> posteriors) {
   const std::vector<double> weights = normalised_weights(evidences);
   ModelFamily family;
   std::vector<Model>& models = family.models;
+  models.reserve(posteriors.size());
   for (Posterior& posterior : posteriors) {
     const int degree = static_cast<int>(posterior.mean.size()) - 1;
     models.push_back({degree, weights[models.size()], std::move(posterior)});

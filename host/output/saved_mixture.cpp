@@ -79,7 +79,8 @@ double SavedMixture::minus_log_posterior(const Records& records, std::size_t i,
 
 void SavedMixture::draw(std::uint64_t count, const RunOptions& run, const Take& take) const {
   if (count == 0) return;
-  Sampler sampler(run);
+  // The host sets the pace of making rows, so a GPU could take nothing over.
+  Sampler sampler(run, open_backend, 0);
   const Advance report = sampler.advance(count);
   const DerivedColumns derived = mixture.derived_columns();
   std::vector<double> row(sample_columns(plan, derived));

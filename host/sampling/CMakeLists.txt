@@ -4,6 +4,7 @@ linpoint_sources(linpoint_sampling
   estimate.cpp
   geometry.cpp
   monte_carlo_error.cpp
+  percentile_search.cpp
   plan.cpp
   projected_posterior.cpp
   records.cpp

@@ -38,6 +38,27 @@ struct Whitening {
   std::optional<double> log_det = {};
 };
 
+/// Many small plans whose histograms are not yet placed, made while earlier ones are sampled. Both
+/// functions are called on the calling thread, and stop the call by throwing.
+struct Feed {
+  struct Item {
+    Plan* plan;  ///< must last until take() has returned false for it
+    std::size_t number;
+  };
+
+  std::uint64_t samples = 0;  ///< of each plan, from the first; at most kMostFedSamples
+  std::uint32_t pilot = 0;    ///< how many samples place its histograms; 1 to kPilotSamples
+  /// Returns some more plans, or none at the end.
+  std::function<std::vector<Item>()> more;
+  /// Receives a plan's reading. It returns true, having set the plan's axes, to ask for another.
+  std::function<bool(std::size_t number, const Reading&)> take;
+  /// No more plans are asked for while so many wait for a launch. That bounds the memory.
+  std::size_t most_waiting = 512;
+};
+
+/// A launch holds at least one whole plan of a feed, and must not take long.
+inline constexpr std::uint64_t kMostFedSamples = 1 << 24;
+
 /// Turns plans into tallies, with the same bits on every backend. Its dense algebra, from
 /// order_statistics() on, agrees between backends only to rounding.
 class Backend {
@@ -49,6 +70,9 @@ class Backend {
 
   /// Tallies a task and streams its samples, in memory that does not grow with their number.
   virtual Tally record(const Task& task, const RecordSink& sink) = 0;
+
+  /// Serves a feed to its end, on a device. A backend without one returns false and does nothing.
+  virtual bool read(const Feed& /*feed*/) { return false; }
 
   /// A row a point: the values of the given ranks, ascending and from 0, among all the curves.
   virtual Matrix order_statistics(std::span<const CurveGroup> groups,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sampling/backend.hpp"
+#include "sampling/percentile_search.hpp"
 
 namespace linpoint {
 
@@ -11,7 +12,12 @@ namespace linpoint {
 Estimate summarise(const Task& task, const Tally& tally, Backend& backend,
                    const Advance& advance = {});
 
-/// The same in less time, with the Monte Carlo errors that independent samples would have.
+/// The percentiles alone, as summarise() finds them.
+PercentileSearch find_percentiles(const Task& task, const Tally& tally, Backend& backend,
+                                  const Advance& advance = {});
+
+/// The same as summarise() in less time, with the Monte Carlo errors that independent samples would
+/// have.
 Estimate summarise_tally(const Task& task, const Tally& tally, Backend& backend,
                          const Advance& advance = {});
 

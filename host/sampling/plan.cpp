@@ -49,7 +49,9 @@ std::array<double, kHighestDegree> slope_powers(const CurvePosterior& posterior,
   double stretch = 1;
   for (int k = 0; k < degree; ++k) {
     double sum = 0;
-    for (int m = degree; m > k; --m) sum = a[m * stride] + sum * middle / (m - k);
+    // About the middle of its own window, as in every projection, only the first term is left.
+    for (int m = middle == 0 ? k + 1 : degree; m > k; --m)
+      sum = a[m * stride] + sum * middle / (m - k);
     powers[k] = stretch * sum;
     stretch *= half_width / (k + 1);
   }
@@ -58,8 +60,9 @@ std::array<double, kHighestDegree> slope_powers(const CurvePosterior& posterior,
 
 /// Scales the largest number to about 1, so that no square overflows or underflows, and drops
 /// those too small to matter, since subnormal numbers are slow.
-void normalise(Component<double>& component) {
-  const std::array<std::span<double>, 2> parts{component.mean, component.factor};
+void normalise(Component<double>& component, int degree) {
+  const std::array parts{std::span<double>(component.mean, degree),
+                         std::span<double>(component.factor, packed(0, degree))};
   double largest = 0;
   for (const auto part : parts) {
     for (const double value : part) {
@@ -68,9 +71,13 @@ void normalise(Component<double>& component) {
     }
   }
   if (largest == 0) return;
+  // The power of two is applied in halves, since the whole of it may be too large for a double.
+  const int exponent = -std::ilogb(largest);
+  const double first_half = std::ldexp(1.0, exponent / 2);
+  const double second_half = std::ldexp(1.0, exponent - exponent / 2);
   for (const auto part : parts) {
     for (double& value : part) {
-      value = std::ldexp(value, -std::ilogb(largest));
+      value = value * first_half * second_half;
       if (std::abs(value) < 0x1p-80) value = 0;
     }
   }
@@ -86,7 +93,7 @@ Component<double> to_component(const CurvePosterior& posterior, const Plan& plan
         slope_powers(posterior, j + 1, &posterior.factor.values()[j + 1], posterior.mean.size());
     std::copy_n(powers.begin(), j + 1, &component.factor[packed(0, j)]);
   }
-  normalise(component);
+  normalise(component, degree);
   const Interval window = posterior.window;
   component.scale = (window.hi - window.lo) / 2 / plan.position_step;
   component.offset = ((window.lo + window.hi) / 2 - plan.position_zero) / plan.position_step;
@@ -107,12 +114,13 @@ Component<float> narrowed(const Component<double>& wide) {
 }
 
 /// Keeps the posteriors whose share of the 2³² tickets is not empty, and returns their last ones.
-std::vector<std::uint32_t> deal_tickets(const std::vector<CurvePosterior>& posteriors, Plan& plan) {
+std::vector<std::uint32_t> deal_tickets(std::vector<CurvePosterior> posteriors, Plan& plan) {
   double total = 0;
   for (const CurvePosterior& posterior : posteriors) total += posterior.weight;
   if (!(total > 0) || !std::isfinite(total)) throw InputError("the mixture has no weight");
 
   std::vector<std::uint32_t> last_tickets;
+  plan.posteriors.reserve(posteriors.size());
   double running = 0;
   std::int64_t dealt = 0;
   for (std::size_t i = 0; i < posteriors.size(); ++i) {
@@ -121,7 +129,7 @@ std::vector<std::uint32_t> deal_tickets(const std::vector<CurvePosterior>& poste
     if (end == dealt) continue;
     dealt = end;
     last_tickets.push_back(static_cast<std::uint32_t>(end - 1));
-    plan.posteriors.push_back(posteriors[i]);
+    plan.posteriors.push_back(std::move(posteriors[i]));
     plan.origins.push_back(i);
   }
   return last_tickets;
@@ -137,21 +145,12 @@ void draw_shifts(detail::Mixture& mixture) {
 
 }  // namespace
 
-detail::Axis axis_over(std::int64_t lo, std::int64_t hi) {
-  constexpr std::int64_t kFirst = detail::kUnderflowSlot + 1;
-  constexpr std::int64_t kInner = detail::kOverflowSlot - kFirst;
-  int shift = 0;
-  while ((kInner << shift) <= hi - lo) ++shift;
-  const std::int64_t spare = (kInner << shift) - (hi - lo + 1);
-  return {static_cast<std::int32_t>(lo - spare / 2 - (kFirst << shift)), shift};
-}
-
-Plan plan_without_histograms(const std::vector<CurvePosterior>& posteriors, Precision precision,
+Plan plan_without_histograms(std::vector<CurvePosterior> posteriors, Precision precision,
                              detail::Stream stream, Draws draws, bool may_join) {
   std::ranges::for_each(posteriors, check_posterior);
   Plan plan;
   plan.precision = precision;
-  const std::vector<std::uint32_t> last_tickets = deal_tickets(posteriors, plan);
+  const std::vector<std::uint32_t> last_tickets = deal_tickets(std::move(posteriors), plan);
   plan.mixture.stream = stream;
   draw_shifts(plan.mixture);
   plan.mixture.stratified = draws == Draws::stratified ? 1 : 0;
@@ -164,6 +163,9 @@ Plan plan_without_histograms(const std::vector<CurvePosterior>& posteriors, Prec
   }
   plan.position_step = (span.hi - span.lo) / (kPositions - 2 * kPositionMargin);
   plan.position_zero = span.lo - kPositionMargin * plan.position_step;
+
+  plan.singles.reserve(precision == Precision::single ? last_tickets.size() : 0);
+  plan.doubles.reserve(precision == Precision::single ? 0 : last_tickets.size());
 
   // A tenth of what the accuracy contract allows; and few of those pairs would change the feature.
   constexpr double kMostCloseRoots = 1e-4;

@@ -7,10 +7,9 @@
 #include "linpoint/detail/kernel_types.hpp"
 #include "linpoint/sampling.hpp"
 #include "linpoint/types.hpp"
+#include "sampling/reading.hpp"
 
 namespace linpoint {
-
-inline constexpr std::int64_t kPositions = std::int64_t{1} << detail::kPositionBits;
 
 /// Of a model that a polynomial stands in for.
 inline constexpr std::size_t kMostCoefficients = 64;
@@ -59,6 +58,11 @@ struct Plan {
     }
   }
 
+  PilotScale pilot_scale(std::size_t component) const {
+    const Interval window = posteriors[component].window;
+    return {window.lo, window.hi, position_zero, position_step};
+  }
+
   std::uint32_t component_of(std::uint64_t index) const {
     const std::uint64_t group = index / detail::kGroupSize;
     return precision == Precision::single ? detail::pick_component(mixture, singles.data(), group)
@@ -69,15 +73,12 @@ struct Plan {
 /// All of a plan but the axes of its histograms, which make_plan() places by a pilot run.
 /// Components with less than 2⁻³² of the weight are left out. Without `may_join`, no time
 /// is spent on finding out whether the search may join its cells. Throws InputError.
-Plan plan_without_histograms(const std::vector<CurvePosterior>& posteriors, Precision precision,
+Plan plan_without_histograms(std::vector<CurvePosterior> posteriors, Precision precision,
                              detail::Stream stream, Draws draws, bool may_join);
 
 /// Gives the weight of each component that none of the first `samples` samples would come from to
 /// the next that one would. The others' samples stay as they were.
 void keep_drawn_components(std::vector<double>& weights, detail::Stream stream,
                            std::uint64_t samples);
-
-/// The axis with the narrowest slots that holds the positions from `lo` to `hi`.
-detail::Axis axis_over(std::int64_t lo, std::int64_t hi);
 
 }  // namespace linpoint

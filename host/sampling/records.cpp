@@ -50,4 +50,29 @@ void Records::coefficients(std::size_t i, std::span<double> a, std::size_t from)
   std::ranges::fill(a.subspan(size), 0.0);
 }
 
+void Records::coefficient(std::size_t m, std::size_t i, std::span<double> column) const {
+  const CurvePosterior& source = posterior(i);
+  const std::size_t size = source.size();
+  const std::size_t lowest = std::min(m, size - source.functions);
+  // The records hold the deviates of the search and that of a_0. Any others must be drawn.
+  const bool recorded = !source.loadings.empty() && source.searched < source.mean.size() &&
+                        size - lowest <= source.searched + 1;
+  if (!recorded) {
+    std::vector<double> a(size);
+    for (std::size_t n = 0; n < column.size(); ++n) {
+      coefficients(i + n, a, m);
+      column[n] = a[m];
+    }
+    return;
+  }
+  std::ranges::fill(column, source.model_mean[m]);
+  for (std::size_t j = lowest; j < size; ++j) {
+    const std::size_t z = size - j > source.searched ? 0 : source.mean.size() - (size - j);
+    const double* deviates = &values[deviate_field(z) * count + i];
+    const double loading = source.loadings(m, j);
+#pragma omp simd
+    for (std::size_t n = 0; n < column.size(); ++n) column[n] += loading * deviates[n];
+  }
+}
+
 }  // namespace linpoint

@@ -10,6 +10,11 @@
 
 namespace linpoint {
 
+/// The separation at x, which runs from −1 to 1 over a window.
+inline double length_at(Interval window, double x) {
+  return (window.lo + window.hi) / 2 + (window.hi - window.lo) / 2 * x;
+}
+
 /// Consecutive samples of a plan, as a kernel recorded them (see detail::Field).
 struct Records {
   Records(const Plan& source, std::uint64_t first_index, std::size_t size)
@@ -35,21 +40,25 @@ struct Records {
   /// r_dip or r_peak; NaN without a feature.
   double length(detail::Field field, std::size_t i) const {
     if (!has_feature(i)) return NAN;
-    const Interval window = posterior(i).window;
-    return (window.lo + window.hi) / 2 + (window.hi - window.lo) / 2 * at(field, i);
+    return length_at(posterior(i).window, at(field, i));
   }
 
   /// The place of a sample's component in the list that the plan was made from.
   std::size_t origin(std::size_t i) const { return plan->origins[plan->component_of(first + i)]; }
 
-  /// The z_j of CurvePosterior.
-  double deviate(std::size_t j, std::size_t i) const {
-    return at(detail::kNormalField + (j == 0 ? plan->degree : static_cast<int>(j) - 1), i);
+  /// The field that holds the z_j of CurvePosterior.
+  int deviate_field(std::size_t j) const {
+    return detail::kNormalField + (j == 0 ? plan->degree : static_cast<int>(j) - 1);
   }
+  double deviate(std::size_t j, std::size_t i) const { return at(deviate_field(j), i); }
 
   /// Fills `a` with the coefficients of the sample's model, and then zeros. Those before number
   /// `from` may be left as they are, which saves time.
   void coefficients(std::size_t i, std::span<double> a, std::size_t from = 0) const;
+
+  /// Writes coefficient `m` of the samples from `i` on to `column`, which must end within the group
+  /// of sample `i`. It is the value that coefficients() gives.
+  void coefficient(std::size_t m, std::size_t i, std::span<double> column) const;
 };
 
 /// Unlike ==, tells the signs of zero apart.

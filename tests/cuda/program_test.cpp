@@ -17,7 +17,7 @@ class GpuProgram : public OnTheDouble {
 
 TEST_F(GpuProgram, GivesTheResultAndSamplesOfTheCpu) {
   const Json result = expect_same_fit_as_cpu(fit_ + Arguments{"--average", "--curves"});
-  EXPECT_EQ(result["run"]["devices"].size(), 2);
+  EXPECT_THAT(result["run"]["devices"].front().dump(), HasSubstr("Test double A"));
   expect_same_fit_as_cpu(fit_ + Arguments{"--precision", "double", "--draws", "stratified"});
 }
 
@@ -25,11 +25,23 @@ TEST_F(GpuProgram, GivesTheResultAndSamplesOfTheCpu) {
 TEST_F(GpuProgram, GivesTheEnsembleOfTheCpu) { expect_same_ensemble_as_cpu("60"); }
 #endif
 
+TEST_F(GpuProgram, GivesTheLcdmEnsembleOfTheCpu) {
+  set("THREADS", 32);
+  const Arguments ensemble{"ensemble", "--simulate", "4",         "--redshift", "0.57",
+                           "--bias",   "2.1",        "--density", "3e-4",       "--volume",
+                           "1e10",     "--samples",  "500"};
+  for (const Arguments& model : {Arguments{"--basis", "lcdm"}, Arguments{"--multipoles", "0,2"}}) {
+    EXPECT_EQ(portable_part(result_of(ensemble + model + Arguments{"--backend", "cuda"})),
+              portable_part(result_of(ensemble + model + Arguments{"--backend", "cpu"})));
+  }
+}
+
 TEST_F(GpuProgram, ChoosesAmongTheVisibleDevices) {
   const auto devices = [&](const Arguments& more) {
-    return result_of(fit_ + more)["run"]["devices"].dump();
+    return result_of(fit_ + Arguments{"--backend", "cuda"} + more)["run"]["devices"].dump();
   };
   EXPECT_EQ(devices({"--device", "1"}), R"#(["1: Test double B (sm_80)"])#");
+  EXPECT_EQ(result_of(fit_ + Arguments{"--device", "0,1"})["run"]["devices"].size(), 2);
   set("NO_IMAGE", 0);
   EXPECT_EQ(devices({}), R"#(["1: Test double B (sm_80)"])#");
   set("NO_IMAGE", "");
@@ -55,7 +67,7 @@ TEST_F(GpuProgram, SaysWhyThereIsNoGpu) {
     const Outcome refused = run_linpoint(fit_ + Arguments{"--backend", "cuda"}, {setting});
     EXPECT_EQ(refused.exit_code, 4) << setting;
     EXPECT_THAT(refused.err, HasSubstr(reason));
-    const Outcome fallen_back = run_linpoint(fit_, {setting});
+    const Outcome fallen_back = run_linpoint(fit_ + Arguments{"--device", "0"}, {setting});
     EXPECT_EQ(fallen_back.exit_code, 0) << setting;
     EXPECT_THAT(fallen_back.out, testing::AllOf(HasSubstr("Backend cpu"), HasSubstr(reason)));
   }
@@ -64,8 +76,9 @@ TEST_F(GpuProgram, SaysWhyThereIsNoGpu) {
 TEST_F(GpuProgram, WritesNothingFromADeviceThatIsWrong) {
   const Scratch scratch;
   set("EDIT", "1|0f3FC90FDB|0f3FC90FDC");
-  const Outcome outcome = run_linpoint(fit_ + Arguments{"--json", scratch.path("fit.json"),
-                                                        "--save-samples", scratch.path("s.npy")});
+  const Outcome outcome =
+      run_linpoint(fit_ + Arguments{"--device", "0", "--json", scratch.path("fit.json"),
+                                    "--save-samples", scratch.path("s.npy")});
   EXPECT_EQ(outcome.exit_code, 4);
   EXPECT_THAT(outcome.err, HasSubstr("gave a wrong answer"));
   EXPECT_TRUE(std::filesystem::is_empty(scratch.path("")));
@@ -84,14 +97,19 @@ TEST_F(GpuProgram, SelftestPassesOnEveryBackend) {
   const Outcome outcome = run_linpoint({"selftest", "--require-gpu"});
   EXPECT_EQ(outcome.exit_code, 0) << outcome.out;
   EXPECT_THAT(outcome.out, testing::ContainsRegex("GPU 0: Test double A .sm_80. +passed"));
+  EXPECT_THAT(outcome.out, testing::ContainsRegex("percentiles of mocks +passed"));
+  EXPECT_THAT(outcome.out, testing::ContainsRegex("without their fits +[0-9.e+]+ a second"));
 }
 
 TEST_F(GpuProgram, SelftestFailsForAWrongGpuOrAMissingOneThatIsRequired) {
   const Outcome wrong = run_linpoint({"selftest"}, {"CUDA_DOUBLE_EDIT=1|bar.sync|//"});
   EXPECT_EQ(wrong.exit_code, 4);
   EXPECT_THAT(wrong.out, HasSubstr("FAILED"));
+  EXPECT_THAT(wrong.out, HasSubstr("the speed of GPU 0"));
   set("DRIVER", 0);
-  EXPECT_EQ(run_linpoint({"selftest"}).exit_code, 0);
+  const Outcome without = run_linpoint({"selftest"});
+  EXPECT_EQ(without.exit_code, 0);
+  EXPECT_THAT(without.out, HasSubstr("Not tested: any GPU."));
   EXPECT_EQ(run_linpoint({"selftest", "--require-gpu"}).exit_code, 4);
 }
 

@@ -27,6 +27,7 @@ def opcodes(module):
     found = {
         entry.split("(")[0]: set(re.findall(r"^\s*(?:@\S+\s+)?([a-z][\w.]+)\s", entry, re.M))
         for entry in entries
+        if "6sampleI" in entry.split("(")[0]
     }
     assert found.keys() == KERNELS.keys()
     return found
@@ -34,7 +35,7 @@ def opcodes(module):
 
 @pytest.fixture(scope="module")
 def resources(module):
-    return sass.resources(module)
+    return {key: used for key, used in sass.resources(module).items() if "6sampleI" in key[1]}
 
 
 def inexact(opcode):

@@ -196,6 +196,18 @@ TEST(Team, GivesEachRankOfANodeItsOwnGpus) {
   }
 }
 
+TEST(Team, LeavesARankTheGpusThatOnlyItSees) {
+  const auto devices = [](int node_rank, const std::vector<std::string>& views) {
+    const RankInfo rank{0, 8, node_rank, static_cast<int>(views.size()), 1, ""};
+    return options_for(among_gpu_sharers(rank, views), {}, 2).devices;
+  };
+  // An empty list stands for all the visible ones.
+  EXPECT_THAT(devices(1, {"AB", "CD"}), testing::IsEmpty());
+  EXPECT_THAT(devices(1, {"AB", "AB"}), testing::ElementsAre(1));
+  EXPECT_THAT(devices(1, {"AB", "CD", "AB", "CD"}), testing::ElementsAre(0));
+  EXPECT_THAT(devices(2, {"AB", "CD", "AB", "CD"}), testing::ElementsAre(1));
+}
+
 TEST(Team, SharesTheAllowedCores) {
   if (std::getenv("OMP_NUM_THREADS") != nullptr) GTEST_SKIP() << "OMP_NUM_THREADS decides";
   EXPECT_EQ(options_for({0, 2, 0, 2, 1, ""}, {}, 0).threads, allowed_threads());

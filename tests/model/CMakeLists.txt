@@ -1,5 +1,6 @@
 linpoint_test(model
   grid_evidence_test.cpp
   posterior_test.cpp
+  shared_design_test.cpp
   smearing_nodes_test.cpp
   templates_test.cpp)

@@ -18,9 +18,8 @@ class ShortOfMemory : public BackendError {
 };
 
 /// Tasks with equal keys can share a launch.
-inline std::pair<Precision, int> kernel_of(const Task& task) {
-  return {task.plan->precision, task.plan->degree};
-}
+using KernelKey = std::pair<Precision, int>;
+inline KernelKey kernel_of(const Task& task) { return {task.plan->precision, task.plan->degree}; }
 
 /// A stream on one device, with its buffers. It holds one launch at a time.
 class Queue {
@@ -34,6 +33,12 @@ class Queue {
   virtual bool ready() = 0;
   /// Waits, overwrites a tally for each task, and fills `records` if the launch recorded.
   virtual void finish(std::span<Tally> tallies, Records* records) = 0;
+
+  /// As start(), for tasks of one size that begin at sample 0. Unless `pilot` is 0, so many samples
+  /// of each first place its histograms. The tallies stay on the device.
+  virtual void start_reading(std::span<const Task> tasks, std::uint32_t pilot) = 0;
+  /// Waits for that launch. The readings, one a task, last until the next start.
+  virtual std::span<const Reading> finish_reading() = 0;
 };
 
 class Device {
@@ -51,6 +56,8 @@ struct Runtime {
   /// At least 1; else the error says what is missing.
   int (*count_devices)();
   std::unique_ptr<Device> (*open_device)(int number);
+  /// Names a device alike in every process of the node, without opening it.
+  std::string (*identify)(int number);
   /// The versions of the driver and of the toolkit.
   std::string (*describe)();
 };

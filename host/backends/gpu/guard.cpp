@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
+#include <cstring>
 
 #include "backends/cpu/kernel.hpp"
 #include "backends/gpu/scheduler.hpp"
+#include "backends/pilot.hpp"
+#include "sampling/percentile_search.hpp"
 
 namespace linpoint::gpu {
 namespace {
@@ -26,7 +28,7 @@ std::string describe(const Task& task) {
 }
 
 /// The ends of a few tasks, spread over the list.
-std::vector<Task> probes_of(const std::vector<Task>& tasks) {
+std::vector<Task> probes_of(std::span<const Task> tasks) {
   constexpr std::uint64_t kSamples = 4096;
   const std::size_t count = std::min<std::size_t>(tasks.size(), 4);
   std::vector<Task> probes;
@@ -40,28 +42,75 @@ std::vector<Task> probes_of(const std::vector<Task>& tasks) {
 
 }  // namespace
 
-void check_bits(Device& device, std::span<const Task> tasks) {
-  std::map<std::pair<Precision, int>, std::vector<Task>> by_kernel;
-  for (const Task& task : tasks) {
-    if (task.count > 0) by_kernel[kernel_of(task)].push_back(task);
-  }
+void Guard::prove_sampling(Device& device, std::span<const Task> tasks, KernelKey kernel) {
+  if (sampling_.contains({&device, kernel})) return;
+  std::vector<Task> alike;
+  std::ranges::copy_if(tasks, std::back_inserter(alike), [&](const Task& task) {
+    return task.count > 0 && kernel_of(task) == kernel;
+  });
+  const std::vector<Task> probes = probes_of(alike);
   Scheduler scheduler({&device}, {});
-  for (const auto& [kernel, alike] : by_kernel) {
-    const std::vector<Task> probes = probes_of(alike);
-    scheduler.record(probes.back(), [&](const Records& theirs) {
-      const Task part{theirs.plan, theirs.first, theirs.count};
-      Records ours(*part.plan, part.first, part.count);
-      Tally unused;
-      best_kernel().run(part, unused, &ours);
-      if (!same_bits(ours, theirs)) distrust(device, describe(part) + " differ from the CPU's");
-    });
-    const std::vector<Tally> tallies = scheduler.tally(probes, {});
-    for (std::size_t i = 0; i < probes.size(); ++i) {
-      Tally ours;
-      best_kernel().run(probes[i], ours, nullptr);
-      if (ours != tallies[i])
-        distrust(device, describe(probes[i]) + " are tallied unlike the CPU's");
+  scheduler.record(probes.back(), [&](const Records& theirs) {
+    const Task part{theirs.plan, theirs.first, theirs.count};
+    Records ours(*part.plan, part.first, part.count);
+    Tally unused;
+    best_kernel().run(part, unused, &ours);
+    if (!same_bits(ours, theirs)) distrust(device, describe(part) + " differ from the CPU's");
+  });
+  const std::vector<Tally> tallies = scheduler.tally(probes, {});
+  for (std::size_t i = 0; i < probes.size(); ++i) {
+    Tally ours;
+    best_kernel().run(probes[i], ours, nullptr);
+    if (ours != tallies[i]) distrust(device, describe(probes[i]) + " are tallied unlike the CPU's");
+  }
+  sampling_.insert({&device, kernel});
+}
+
+void Guard::prove_reading(Device& device, std::span<const Task> tasks, std::uint32_t pilot) {
+  const KernelKey kernel = kernel_of(tasks.front());
+  if (reading_.contains({&device, kernel})) return;
+  std::vector<Task> unplaced = probes_of(tasks);
+  std::vector<Task> probes = unplaced;
+  std::vector<Plan> placed(probes.size());
+  for (std::size_t i = 0; i < probes.size(); ++i) {
+    placed[i] = *probes[i].plan;
+    place_histograms(placed[i], pilot);
+    probes[i].plan = &placed[i];
+    unplaced[i].first = 0;
+  }
+  prove_sampling(device, probes, kernel);
+
+  const std::unique_ptr<Queue> queue = device.open_queue();
+  queue->start_reading(unplaced, pilot);
+  const std::span<const Reading> theirs = queue->finish_reading();
+  for (std::size_t i = 0; i < probes.size(); ++i) {
+    Tally tally;
+    best_kernel().run({&placed[i], 0, unplaced[i].count}, tally, nullptr);
+    const Reading ours = reading_of(tally, placed[i].mixture);
+    static_assert(std::has_unique_object_representations_v<Reading>);
+    if (std::memcmp(&ours, &theirs[i], sizeof ours) != 0) {
+      distrust(device, describe(unplaced[i]) + " have other percentiles than on the CPU");
     }
+  }
+  reading_.insert({&device, kernel});
+}
+
+void check_reading(const Device& device, const Task& task, const Reading& reading) {
+  for (const HistogramReading& histogram : reading.histograms) {
+    if (histogram.with_feature + histogram.without_feature != task.count ||
+        histogram.with_feature != reading.histograms[0].with_feature) {
+      distrust(device, describe(task) + " are not each counted once");
+    }
+    bool sound = histogram.axis.shift >= 0 && histogram.axis.shift <= detail::kPositionBits;
+    for (int level = 0; level < kLevelCount && histogram.with_feature > 0; ++level) {
+      const Crossing& crossing = histogram.crossings[level];
+      const double rank = share_below(level) * static_cast<double>(histogram.with_feature);
+      sound = sound && crossing.slot >= detail::kUnderflowSlot &&
+              crossing.slot <= detail::kOverflowSlot &&
+              static_cast<double>(crossing.below) <= rank &&
+              rank < static_cast<double>(crossing.below + crossing.count);
+    }
+    if (!sound) distrust(device, describe(task) + " have a percentile outside its slot");
   }
 }
 

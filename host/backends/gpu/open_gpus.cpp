@@ -1,5 +1,4 @@
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include "backends/gpu/gpu_backend.hpp"
 #include "support/module.hpp"
@@ -19,15 +18,29 @@ const Algebra& load_algebra() {
   return *static_cast<const Algebra*>(load_module("linpoint_cuda_algebra", "linpoint_gpu_algebra"));
 }
 
-int count_gpus() {
+std::vector<std::string> identify_gpus() {
   try {
-    return load_runtime().count_devices();
+    const Runtime& runtime = load_runtime();
+    std::vector<std::string> names(runtime.count_devices());
+    for (std::size_t i = 0; i < names.size(); ++i) names[i] = runtime.identify(static_cast<int>(i));
+    return names;
   } catch (const BackendError&) {
-    return 0;
+    return {};
   }
 }
 
-OpenGpus open_gpus(const std::vector<int>& numbers) {
+void OpenGpus::open_more(std::size_t count) {
+  for (const std::size_t wanted = devices.size() + count; devices.size() < wanted && !spare.empty();
+       spare.erase(spare.begin())) {
+    try {
+      devices.push_back(load_runtime().open_device(spare.front()));
+    } catch (const BackendError& error) {
+      failures.emplace_back(error.what());
+    }
+  }
+}
+
+OpenGpus open_gpus(const std::vector<int>& numbers, Opening opening) {
   const Runtime& runtime = load_runtime();
   const int count = runtime.count_devices();
   OpenGpus gpus;
@@ -38,20 +51,13 @@ OpenGpus open_gpus(const std::vector<int>& numbers) {
           "CUDA_VISIBLE_DEVICES has chosen them",
           number, count - 1));
     }
-    gpus.devices.push_back(runtime.open_device(number));
   }
+  for (const int number : numbers) gpus.devices.push_back(runtime.open_device(number));
   if (!numbers.empty()) return gpus;
 
-  std::vector<std::string> failures;
-  for (int number = 0; number < count; ++number) {
-    try {
-      gpus.devices.push_back(runtime.open_device(number));
-    } catch (const BackendError& error) {
-      failures.emplace_back(error.what());
-    }
-  }
-  if (gpus.devices.empty()) throw BackendError(failures.front());
-  if (!failures.empty()) gpus.notice = fmt::format("Left out: {}.", fmt::join(failures, "; "));
+  for (int number = 0; number < count; ++number) gpus.spare.push_back(number);
+  gpus.open_more(opening == Opening::at_once ? count : 1);
+  if (gpus.devices.empty()) throw BackendError(gpus.failures.front());
   return gpus;
 }
 

@@ -1,5 +1,7 @@
 // The runtime's devices, errors and streams.
 
+#include <cuda.h>
+
 #include <algorithm>
 #include <cstdlib>
 #include <cstring>
@@ -26,9 +28,55 @@ std::vector<int> visible_devices() {
 
 bool exists(int device) { return device >= 0 && std::cmp_less(device, visible_devices().size()); }
 
+bool is_taken(int device) { return visible_devices()[device] == setting("TAKEN", kNoDevice); }
+
+/// The context of device d is the address of element d.
+char contexts[8];
+
 }  // namespace
 
 extern "C" {
+
+CUresult cuCtxGetCurrent(CUcontext* pctx) {
+  if (fails(__func__)) return CUDA_ERROR_UNKNOWN;
+  const int device = state().device;
+  *pctx = device == kNoDevice ? nullptr : reinterpret_cast<CUcontext>(&contexts[device]);
+  return CUDA_SUCCESS;
+}
+
+CUresult cuCtxSetCurrent(CUcontext ctx) {
+  state().device =
+      ctx == nullptr ? kNoDevice : static_cast<int>(reinterpret_cast<char*>(ctx) - contexts);
+  return CUDA_SUCCESS;
+}
+
+/// A handle is not the device's number here, since the driver does not promise that.
+CUresult cuDeviceGet(CUdevice* device, int ordinal) {
+  require(exists(ordinal), "a device's number is below the count");
+  if (fails(__func__)) return CUDA_ERROR_UNKNOWN;
+  *device = 100 + ordinal;
+  return CUDA_SUCCESS;
+}
+
+CUresult cuDevicePrimaryCtxGetState(CUdevice dev, unsigned int* flags, int* active) {
+  require(exists(dev - 100), "a device's handle comes from cuDeviceGet");
+  if (fails(__func__)) return CUDA_ERROR_UNKNOWN;
+  *flags = 0;
+  *active = state().statistics.contexts.contains(dev - 100) ? 1 : 0;
+  return CUDA_SUCCESS;
+}
+
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attr, int device) {
+  require(exists(device) && attr == cudaDevAttrComputeMode, "only the compute mode is asked for");
+  if (fails(__func__)) return raised(cudaErrorUnknown);
+  *value = is_taken(device) ? cudaComputeModeExclusiveProcess : cudaComputeModeDefault;
+  return cudaSuccess;
+}
+
+cudaError_t cudaDeviceReset() {
+  state().statistics.contexts.erase(current_device());
+  return cudaSuccess;
+}
 
 cudaError_t cudaDriverGetVersion(int* driverVersion) {
   if (fails(__func__)) return raised(cudaErrorUnknown);
@@ -51,6 +99,7 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* prop, int device) {
   if (fails(__func__)) return raised(cudaErrorUnknown);
   std::memset(prop, 0xFF, sizeof *prop);
   std::snprintf(prop->name, sizeof prop->name, "Test double %c", 'A' + visible_devices()[device]);
+  prop->uuid.bytes[0] = static_cast<char>(visible_devices()[device]);
   prop->major = 8;
   prop->minor = 0;
   prop->multiProcessorCount = 1 + device;
@@ -59,8 +108,8 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* prop, int device) {
 
 cudaError_t cudaSetDevice(int device) {
   require(exists(device), "a device's number is below the count");
-  if (fails(__func__)) return raised(cudaErrorDevicesUnavailable);
-  state().device = device;
+  if (fails(__func__) || is_taken(device)) return raised(cudaErrorDevicesUnavailable);
+  use_device(device);
   return cudaSuccess;
 }
 
@@ -78,7 +127,7 @@ const char* cudaGetErrorString(cudaError_t error) {
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* pStream, unsigned int flags) {
   require(flags == cudaStreamNonBlocking, "streams do not wait for the default one");
   if (fails(__func__)) return raised(cudaErrorUnknown);
-  *pStream = new CUstream_st{state().device};
+  *pStream = new CUstream_st{current_device()};
   state().streams.insert(*pStream);
   return cudaSuccess;
 }

@@ -13,6 +13,7 @@ using namespace linpoint::cuda_double;
 namespace {
 
 struct Function {
+  std::string name;
   std::string_view text;
   std::map<std::string, ptx::Kernel> by_edit = {};
 };
@@ -50,7 +51,10 @@ std::string edited(std::string text, const std::string& edit) {
 const ptx::Kernel& kernel_at(const void* address) {
   require(functions().contains(address), "a launch names a registered kernel");
   Function& function = functions().at(address);
-  const std::string edit = ++state().launches >= setting("EDIT_FROM", 1) ? setting("EDIT") : "";
+  const std::string target = setting("EDIT_IN").empty() ? "sample" : setting("EDIT_IN");
+  const bool due = ++state().launches >= setting("EDIT_FROM", 1) &&
+                   function.name.find(target) != std::string::npos;
+  const std::string edit = due ? setting("EDIT") : "";
   if (!function.by_edit.contains(edit)) {
     function.by_edit[edit] = ptx::parse(edited(std::string(function.text), edit));
   }
@@ -96,8 +100,11 @@ cudaError_t cudaLaunchKernel(const void* func, dim3 gridDim, dim3 blockDim, void
   try {
     const ptx::Kernel& kernel = kernel_at(func);
     require(blockDim.x <= kernel.most_threads, "a block is within the kernel's launch bounds");
-    const ptx::Grid grid{gridDim.x, static_cast<unsigned>(setting("THREADS", blockDim.x)),
-                         static_cast<unsigned>(setting("ORDER", 2))};
+    // Only the kernel that reads tallies relies on the product of its blocks and threads.
+    const bool any_size = functions().at(func).name.find("read_tallies") == std::string::npos;
+    const ptx::Grid grid{
+        gridDim.x, any_size ? static_cast<unsigned>(setting("THREADS", blockDim.x)) : blockDim.x,
+        static_cast<unsigned>(setting("ORDER", 2))};
     const std::string parameter(static_cast<const char*>(args[0]), kernel.parameter_bytes);
     stream_of(stream).work.emplace_back(
         [&kernel, grid, parameter, device = s.device] { run(kernel, grid, parameter, device); });
@@ -120,7 +127,7 @@ char __cudaInitModule(void** /*handle*/) { return 1; }
 void __cudaRegisterFunction(void** handle, const char* stub, char* /*function*/, const char* name,
                             int /*limit*/, uint3* /*thread*/, uint3* /*block*/, dim3* /*threads*/,
                             dim3* /*blocks*/, int* /*warp*/) {
-  functions()[stub] = {ptx::entry_text(ptx_in(handle), name)};
+  functions()[stub] = {name, ptx::entry_text(ptx_in(handle), name)};
 }
 
 // nvcc's stubs for <<<>>> refer to these.

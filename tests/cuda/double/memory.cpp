@@ -25,6 +25,7 @@ void copy(int device, void* to, const void* from, std::size_t count, cudaMemcpyK
   } else {
     require(kind == cudaMemcpyDeviceToHost, "a copy names its direction");
     std::memcpy(to, backing(device, from, count), count);
+    state().statistics.downloaded += count;
   }
 }
 
@@ -43,7 +44,7 @@ cudaError_t cudaMalloc(void** devPtr, size_t size) {
     ++s.statistics.refused_allocations;
     return raised(cudaErrorMemoryAllocation);
   }
-  s.allocations[s.next_address] = {s.device, std::vector(size, kPoisonByte)};
+  s.allocations[s.next_address] = {current_device(), std::vector(size, kPoisonByte)};
   std::memcpy(devPtr, &s.next_address, sizeof s.next_address);
   s.next_address += std::uint64_t{1} << 36;
   return cudaSuccess;

@@ -21,10 +21,25 @@ State& state() {
   return the_state;
 }
 
+int current_device() {
+  require(state().device != kNoDevice, "a device is chosen before it is used");
+  return state().device;
+}
+
+void use_device(int device) {
+  state().device = device;
+  state().statistics.contexts.insert(device);
+}
+
+int device_in_use() { return state().device; }
+
+const Statistics& statistics() { return state().statistics; }
+
 Statistics restart() {
   State& s = state();
   require_nothing_held(s);
-  s.device = s.launches = s.pending_launches = 0;
+  s.device = kNoDevice;
+  s.launches = s.pending_launches = 0;
   s.last_error = cudaSuccess;
   s.fault.clear();
   return std::exchange(s.statistics, {});
@@ -46,9 +61,9 @@ void require(bool condition, const std::string& rule) {
 }
 
 bool fails(const char* call) {
-  Statistics& statistics = state().statistics;
-  if (++statistics.calls != setting("FAIL", 0)) return false;
-  statistics.failed_call = call;
+  Statistics& counted = state().statistics;
+  if (++counted.calls != setting("FAIL", 0)) return false;
+  counted.failed_call = call;
   return true;
 }
 

@@ -29,7 +29,7 @@ struct State {
   ~State();
 
   Statistics statistics;
-  int device = 0;
+  int device = kNoDevice;  ///< the one whose context is current
   cudaError_t last_error = cudaSuccess;
   std::string fault;  ///< of a kernel; as on a GPU, every later call fails
   int launches = 0;
@@ -44,6 +44,9 @@ struct State {
 };
 
 State& state();
+
+/// The runtime would make a context on device 0 for a call that needs one and finds none.
+int current_device();
 
 /// The variable CUDA_DOUBLE_<name>.
 std::string setting(const std::string& name);

@@ -86,6 +86,7 @@ void define_real(Table& t, const std::string& type) {
   });
   define<int32_t>(t, "cvt.rn." + type + ".s32", [](int32_t a) { return static_cast<T>(a); });
   define<uint32_t>(t, "cvt.rn." + type + ".u32", [](uint32_t a) { return static_cast<T>(a); });
+  define<uint64_t>(t, "cvt.rn." + type + ".u64", [](uint64_t a) { return static_cast<T>(a); });
   define<T>(t, "cvt.rzi.s32." + type, [](T a) {
     return std::isnan(a) ? 0 : static_cast<int32_t>(std::clamp<double>(a, INT32_MIN, INT32_MAX));
   });

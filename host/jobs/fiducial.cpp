@@ -165,6 +165,12 @@ Fiducial settle_fiducial(const FiducialOptions& options, ModelOptions& model, bo
     settle_space(fiducial, options.theory, model.space);
   } else if (model.basis == Basis::lcdm && !model.smearing) {
     model.smearing = lcdm_smearing(fiducial, options.theory);
+    if ((options.theory.bias || options.theory.real_space) && !gives_smearing(options.theory)) {
+      fiducial.warnings.push_back(
+          io::text("without --redshift the theory gives no smearing for these tracers, so {:g} "
+                   "Mpc/h is used",
+                   kTypicalSmearing));
+    }
   }
   if (used) warn_of_defaults(options.theory, fiducial.warnings);
   const CosmologyOptions& cosmology = options.theory.cosmology;

@@ -103,7 +103,7 @@ Prior table_prior(const ModelOptions& options, Interval range) {
 
 BasisDescription table_basis(const ModelOptions& options, Interval window) {
   // A relative error of the slope moves a root by about that share of the feature's width.
-  constexpr double kGoodEnough = 1e-6;
+  constexpr double kGoodEnough = 3e-5;
   constexpr double kWorstAllowed = 0.02;
   BasisDescription basis;
   basis.table = used_functions(options);

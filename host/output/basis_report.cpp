@@ -181,6 +181,10 @@ std::string describe_model(const Measurement& rows, const BasisDescription& basi
   const std::vector<int> multipoles = io::multipoles_in(rows);
   std::string text = io::text("{} bins from {:g} to {:g} Mpc/h", rows.s.size() / multipoles.size(),
                               rows.s.front(), rows.s.back());
+  if (!model.bin_weights.empty() || !model.tables.bin_weights.values.empty()) {
+    text = io::text("{} weighted bins, labelled {:g} to {:g}", rows.s.size() / multipoles.size(),
+                    rows.s.front(), rows.s.back());
+  }
   if (multipoles.size() > 1) text += io::text(" for each of l = {}", fmt::join(multipoles, ", "));
   if (basis.lcdm) {
     text += "; " + describe_lcdm(*basis.lcdm, model);

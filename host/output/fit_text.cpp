@@ -78,6 +78,9 @@ std::string basis_check_lines(std::string_view name, const std::optional<BasisCh
       other->detection ? fmt::format("log odds {:.1f}", other->detection->log_odds)
                        : fmt::format("the paper's estimate, at degree {}", check.degree),
       other->range.lo, other->range.hi);
+  if (const double share = check.estimate.feature_fraction(); share > 0 && share < 0.95) {
+    text += fmt::format("    only {:.1f}% of its samples have a feature\n", 100 * share);
+  }
   if (!other->detection) return text;
   if (check.distances && result.distances) {
     text +=

@@ -107,7 +107,7 @@ TEST(Multipoles, WarnOfAQuadrupoleThatContradictsTheReconstruction) {
 }
 
 TEST(Multipoles, SayWhenACovarianceDoesNotDescribeThem) {
-  const FitResult result = fit(expected_rows("--volume=1.2e9"), multipole_options());
+  const FitResult result = fit(expected_rows("--volume=1.2e9"), multipole_options("--samples=1e5"));
   EXPECT_FALSE(result.anisotropy.value().gaussian);
   EXPECT_THAT(result.warnings, Contains(HasSubstr("too far from a Gaussian")));
 }

@@ -50,6 +50,6 @@ nav:
       - paper.md
   - Development:
       - development/readers.md
-      - accuracy.md
-      - gpus.md
+      - development/sampler.md
+      - development/gpus.md
       - development/farms.md

@@ -36,7 +36,7 @@ Measurement boss(const std::string& xi, const std::string& cov) {
   return read_measurement(files);
 }
 
-/// The promise of docs/accuracy.md, for fits of the measurements and of four times noisier ones.
+/// The promise of docs/performance.md, for fits of the measurements and of four times noisier ones.
 void expect_right_features(const std::vector<std::pair<Measurement, Interval>>& cases, int degree) {
   const std::size_t count = switched_on("LINPOINT_THOROUGH") ? 200'000 : 10'000;
   double worst = 0;

@@ -15,7 +15,14 @@ double seconds_since(std::chrono::steady_clock::time_point then) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - then).count();
 }
 
+[[noreturn]] void refuse_other_job(const std::string& path) {
+  io::refuse("the checkpoint {} is of a job with other inputs or settings; {}", path,
+             kCheckpointFile.remedy);
+}
+
 }  // namespace
+
+bool is_of_first_release(const Json& checkpoint) { return checkpoint.at("version") == "0.1.0"; }
 
 Farm::Farm(FarmOrder order, const RunOptions& run) : order_(std::move(order)) {
   if (order_.merged) passes_.push_back(std::move(*order_.merged));
@@ -37,10 +44,8 @@ void Farm::resume() {
   std::error_code absent;
   if (std::filesystem::file_size(path, absent) == 0 || absent) return;
   read_sealed(kCheckpointFile, path, [&](const Json& json) {
-    if (json.at("hash") != order_.hash) {
-      io::refuse("the checkpoint {} is of a job with other inputs or settings; {}", path,
-                 kCheckpointFile.remedy);
-    }
+    other_hash_ = json.at("hash") != order_.hash;
+    if (other_hash_ && !(order_.known_by_plan && is_of_first_release(json))) refuse_other_job(path);
     if (const std::string part = json.at("part"); part != shard_name()) {
       io::refuse("the checkpoint {} is of {}, and this is {}; give each its own file", path, part,
                  shard_name());
@@ -83,6 +88,7 @@ WorkResult& Farm::next_pass(const Work& work, IndexRange indices) {
     }
   } else if (passes_[number].fingerprint != fingerprint ||
              passes_[number].result.items() > indices.count) {
+    if (other_hash_) refuse_other_job(order_.checkpoint.path);
     io::refuse(
         "this build or machine does not fit and sample like the one that wrote {}; use the same "
         "build of linpoint and of the C library, or run the job again",

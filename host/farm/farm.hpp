@@ -12,7 +12,12 @@ struct FarmOrder {
   std::optional<ShardNumber> shard = {};
   std::optional<Pass> merged = {};  ///< the job's first pass, from its shards
   std::string hash = {};            ///< the job's hash, which a checkpoint records
+  /// Release 0.1.0 read a bad mock as a number, so it hashed such inputs differently, even where
+  /// the fit never used them. A whole fit can tell that release's checkpoint by its plan instead.
+  bool known_by_plan = false;
 };
+
+bool is_of_first_release(const Json& checkpoint);
 
 /// Thrown out of a fit once a shard has its part of the first pass: the rest is for the merge.
 struct ShardDone {
@@ -60,6 +65,7 @@ class Farm final : public Backend {
   RunInfo info_;
   std::unique_ptr<Backend> backend_;
   std::vector<Pass> passes_;
+  bool other_hash_ = false;  ///< whether the checkpoint is known only by its plan
   std::size_t next_ = 0;
   std::uint64_t first_pass_items_ = 0;
 };

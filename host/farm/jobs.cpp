@@ -33,7 +33,8 @@ void settle_order(FarmOrder& order, const Job& job, const RunOptions& run) {
 }
 
 /// A checkpoint of release 0.1.0 means Eisenstein & Hu's spectrum. A job that names no spectrum
-/// takes that one if it makes the job the checkpoint's. `theory` is that of `job`.
+/// takes that one if the checkpoint is of that release, or was resumed from one. `theory` is that
+/// of `job`.
 template <class Job>
 void follow_checkpoint(Job& job, TheoryOptions& theory, const CheckpointOptions& checkpoint) {
   validate(checkpoint);
@@ -45,7 +46,9 @@ void follow_checkpoint(Job& job, TheoryOptions& theory, const CheckpointOptions&
   read_sealed(kCheckpointFile, checkpoint.path, [&](const Json& json) {
     if (json.at("hash") == job_hash(job_json(job))) return;
     theory.transfer = Transfer::eisenstein_hu;
-    if (json.at("hash") != job_hash(job_json(job))) theory.transfer.reset();
+    if (!is_of_first_release(json) && json.at("hash") != job_hash(job_json(job))) {
+      theory.transfer.reset();
+    }
   });
 }
 
@@ -85,6 +88,7 @@ Shard shard_of(const Job& job, const char* items, FarmOrder order, const RunOpti
 
 FitResult run_on_farm(const FitJob& job, FarmOrder order, const RunOptions& run) {
   settle_order(order, job, run);
+  order.known_by_plan = !order.shard && !order.merged;
   FitResult result = fit(job.measurement, job.options, run, [&](const RunOptions& options) {
     return std::make_unique<Farm>(std::move(order), options);
   });

@@ -26,7 +26,8 @@ Options options_of(RunOptions& run) {
       {"--backend", "", choice(run.backend, {"auto", "cuda", "cpu", "scalar"}),
        "Where to sample; all give the same result"},
       {"--threads", "N", &run.threads, "CPU threads (default: all allowed cores)"},
-      {"--device", "N,...", &run.devices, "GPUs to use, from 0 (default: all visible ones)"},
+      {"--device", "N,...", &run.devices,
+       "GPUs to use, from 0 (default: as many as the work calls for)"},
   };
 }
 

@@ -122,3 +122,14 @@ def test_a_checkpoint_resumes(path, by_config, tmp_path):
         new = result_of(path.parent, command_of(old), "--config", config, "--checkpoint", copy)
         assert "Resumed" in new["run"]["notice"]
         assert_repeats(old, new)
+
+
+@pytest.mark.parametrize("other", [["--seed", "1"], ["--degree", "6"], ["--samples", "1000"]])
+def test_the_checkpoint_of_another_fit_is_refused_and_kept(other, tmp_path):
+    path = HERE / "0.1.0" / "long_fit.checkpoint.json"
+    copy = Path(shutil.copy(path, tmp_path))
+    words = ["linpoint", "fit", "--config", "long_fit.json", "--checkpoint", copy, *other]
+    run = subprocess.run(words, cwd=path.parent, capture_output=True, text=True)
+    assert run.returncode == 2
+    assert "other inputs or settings" in run.stderr
+    assert copy.read_bytes() == path.read_bytes()

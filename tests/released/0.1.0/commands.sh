@@ -41,3 +41,7 @@ stopped long_fit fit "${data[@]}" --smearing 8.3 --degree 5 --samples 4e6
 stopped long_fit_built_in fit "${data[@]}" "${tracers[@]}" --degree 5 --samples 4e6
 stopped long_ensemble_built_in ensemble --simulate 20 "${tracers[@]}" "${survey[@]}" --degree 5 \
   --samples 2e5
+
+# One mock has an empty bin, outside the fit range.
+awk '!/^#/ && !done { $2 = -1; done = 1 } 1' mocks.txt >holed_mocks.txt
+stopped long_fit_mocks fit xi.txt --mocks holed_mocks.txt "${tracers[@]}" --degree 5 --samples 4e6

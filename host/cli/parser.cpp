@@ -99,9 +99,10 @@ ExitCode dispatch(const std::vector<Command>& commands, int argc, const char* co
     return kSuccess;
   } catch (const CLI::ParseError& error) {
     const auto chosen = app.get_subcommands();
-    throw InputError(fmt::format("{}; {}see 'linpoint {}--help'", error.what(),
-                                 dynamic_cast<const CLI::ExtrasError*>(&error) ? spelling_hint(app) : "",
-                                 chosen.empty() ? "" : chosen.front()->get_name() + " "));
+    throw InputError(
+        fmt::format("{}; {}see 'linpoint {}--help'", error.what(),
+                    dynamic_cast<const CLI::ExtrasError*>(&error) ? spelling_hint(app) : "",
+                    chosen.empty() ? "" : chosen.front()->get_name() + " "));
   }
   for (const Command& command : commands) {
     if (!app.got_subcommand(command.name)) continue;

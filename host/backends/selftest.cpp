@@ -74,6 +74,7 @@ Plan trial_plan(int degree, Precision precision, std::uint32_t stream) {
 /// Feeds mocks to the backend, whose guard compares the first of each kernel with the CPU.
 void read_mocks(Backend& backend, std::vector<Plan>& plans, std::uint64_t samples) {
   std::vector<Feed::Item> items;
+  items.reserve(plans.size());
   for (Plan& plan : plans) items.push_back({&plan, items.size()});
   std::vector<PercentileSearch> searches(plans.size());
   backend.read({samples, 256, [&] { return std::exchange(items, {}); },
@@ -127,10 +128,9 @@ void check_gpu(SelftestReport& report, int number) {
   const std::string name = "GPU " + backend.info().devices.front();
   run_check(report, name, [&] { return failed_known_answers(backend); });
   run_check(report, "  percentiles of mocks", [&] {
-    std::vector<Plan> plans;
-    for (std::uint32_t i = 0; i < 4; ++i) {
-      plans.push_back(trial_plan(4, i < 2 ? Precision::single : Precision::double_, i));
-    }
+    std::vector<Plan> plans{
+        trial_plan(4, Precision::single, 0), trial_plan(4, Precision::single, 1),
+        trial_plan(4, Precision::double_, 2), trial_plan(4, Precision::double_, 3)};
     read_mocks(backend, plans, 1000);
     return Failures{};
   });

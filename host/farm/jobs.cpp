@@ -100,7 +100,8 @@ EnsembleResult run_on_farm(const EnsembleJob& job, FarmOrder order, const RunOpt
   refuse_saved_samples(run);
   settle_order(order, job, run);
   const MockWork work(job);
-  const double weight = work.ensemble().weight() / (order.shard ? order.shard->count : 1);
+  const double weight =
+      work.ensemble().weight() / static_cast<double>(order.shard ? order.shard->count : 1);
   const auto open = [&](const RunOptions& options) {
     return std::make_unique<Farm>(std::move(order), options);
   };

@@ -44,6 +44,8 @@ Options options_of(CompareOptions& compare) {
                                          "--smearing-par", "--beta", "--reconstruction-smoothing"},
                               option.name) > 0;
   });
+  std::ranges::find(options, "--range", &Option::name)->help =
+      "Separations to fit, in Mpc/h, ends included";
   Basis& basis = compare.model.basis;
   Option& added = *std::ranges::find(options, "--basis", &Option::name);
   added.help = "Add the lcdm basis to those of --bases";

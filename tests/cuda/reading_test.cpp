@@ -158,10 +158,12 @@ class GpuFeed : public OnTheDouble {
                                             *backend_of(BackendKind::scalar));
       ASSERT_EQ(searches[i].with_feature(), ours.with_feature) << i;
       if (ours.with_feature == 0) continue;
-      EXPECT_EQ(searches[i].limits(detail::kDip, plan), Percentiles(ours.r_dip.value())) << i;
-      EXPECT_EQ(searches[i].limits(detail::kPeak, plan), Percentiles(ours.r_peak.value())) << i;
-      EXPECT_EQ(searches[i].limits(detail::kLinearPoint, plan), Percentiles(ours.r_lp.value()))
-          << i;
+      const auto expect_limits = [&](detail::Quantity quantity, const Percentiles& expected) {
+        EXPECT_EQ(searches[i].limits(quantity, plan), expected) << i << " " << quantity;
+      };
+      expect_limits(detail::kDip, ours.r_dip.value());
+      expect_limits(detail::kPeak, ours.r_peak.value());
+      expect_limits(detail::kLinearPoint, ours.r_lp.value());
     }
   }
 

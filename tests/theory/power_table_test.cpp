@@ -13,6 +13,9 @@ PowerTable read_from(const MemoryInputs::mapped_type& contents) {
 TEST(PowerTable, IsFoundInEveryLayout) {
   const std::vector<double> k{0.1, 0.2, 0.3};
   const std::vector<double> power{50, 20, 10};
+  const char* of_class =
+      "# Matter power spectrum P(k) at redshift z=0\n"
+      "#    1:k (h/Mpc)     2:P (Mpc/h)^3\n0.1 50\n0.2 20\n0.3 10\n";
   const MemoryInputs::mapped_type layouts[] = {
       "0.1 50 7\n0.2 20 7\n0.3 10 7\n",
       "P,k\n50,0.1\n20,0.2\n10,0.3\n",
@@ -23,8 +26,7 @@ TEST(PowerTable, IsFoundInEveryLayout) {
       "# k P_nl P_lin\n0.1 60 50\n0.2 40 20\n0.3 30 10\n",
       "# k T P\n0.1 3 50\n0.2 2 20\n0.3 1 10\n",
       "#           k/h    P\n0.1 50\n0.2 20\n0.3 10\n",
-      ("# Matter power spectrum P(k) at redshift z=0\n"
-       "#    1:k (h/Mpc)     2:P (Mpc/h)^3\n0.1 50\n0.2 20\n0.3 10\n"),
+      of_class,
       "0.1 0.2 0.3\n50 20 10\n",
       Arrays{{"", {2, 3}, {0.1, 0.2, 0.3, 50, 20, 10}}},
       Arrays{{"pk", {1, 3}, power}, {"z", {1}, {0}}, {"kh", {3}, k}}};

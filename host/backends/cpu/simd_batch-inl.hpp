@@ -146,18 +146,21 @@ class Batch {
     }
   }
 
-  /// The terms replace the deviates.
-  template <int Degree>
+  /// The terms replace the deviates, since no term needs a deviate below its own. They are made as
+  /// many at a time as sixteen registers hold, and the compiler drops the work on the others.
+  template <int Degree, int Begin = 0>
   HWY_NOINLINE void draw_slopes() {
-    using L = Vectors<T, Degree <= 7 ? 2 : 1>;  // what sixteen registers hold
+    using L = Vectors<T, 2>;
+    constexpr int kEnd = Degree - Begin <= 7 ? Degree : Begin + 6;
     Row<T>* rows = search_.terms();
     const bool skipped = skipped_;
     for (std::size_t i = 0, size = size_; i < size; i += L::kSize) {
       const auto slope =
           draw_slope<L, Degree>(component(i), StoredSlope<L>{rows, i, Degree}, skipped);
       LINPOINT_UNROLL
-      for (int k = 0; k < Degree; ++k) L::store(slope[k], rows[k] + i);
+      for (int k = Begin; k < kEnd; ++k) L::store(slope[k], rows[k] + i);
     }
+    if constexpr (kEnd < Degree) draw_slopes<Degree, kEnd>();
   }
 
   Search<T> search_;

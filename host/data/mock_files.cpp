@@ -193,8 +193,16 @@ Mocks stacked_multipoles(const std::vector<std::string>& paths, StackOptions opt
                          const Request& request, const MemoryInputs& memory) {
   Mocks all;
   std::string digests;
+  Request one = request;
+  // A stack without separations follows the bins of one multipole of the measurement.
+  Picked monopole;
+  if (request.measured != nullptr) {
+    monopole = *request.measured;
+    monopole.cells.resize(monopole.axis.s.size());
+    monopole.table_rows = 0;
+    one.measured = &monopole;
+  }
   for (std::size_t k = 0; k < paths.size(); ++k) {
-    Request one = request;
     one.multipoles = {options.ell = request.multipoles[k]};
     Mocks part = read_stacks({paths[k]}, options, one, BadMock::refuse, memory);
     digests += part.source.sha256 + '\n';

@@ -155,7 +155,9 @@ TEST(Multipoles, OfMocksComeFromOneStackOrAStackEach) {
                            {"arrays", Arrays{s, named("xi2", pole(1)), named("xi0", pole(0))}},
                            {"stacked", stack_lines(rows, mocks)},
                            {"zero", stack_lines(kBinRows, pole(0))},
-                           {"two", stack_lines(kBinRows, pole(1))}};
+                           {"two", stack_lines(kBinRows, pole(1))},
+                           {"bare_zero", matrix_lines(pole(0))},
+                           {"bare_two", matrix_lines(pole(1))}};
   const ReadOptions options = request_with(files, "--multipoles 0,2").read;
   for (const std::vector<std::string>& paths :
        {std::vector<std::string>{"cube"}, {"arrays"}, {"stacked"}, {"zero", "two"}}) {
@@ -165,6 +167,7 @@ TEST(Multipoles, OfMocksComeFromOneStackOrAStackEach) {
         fitted(files, fmt::format("--multipoles 0,2 --mocks {}", fmt::join(paths, " --mocks "))),
         {0, 2});
   }
+  expect_survey(fitted(files, "--multipoles 0,2 --mocks bare_zero --mocks bare_two"), {0, 2});
   EXPECT_EQ(read_mocks({"stacked", "cube"}, options).xi.rows(), 100);
   EXPECT_THAT(error_of([&] { read_mocks({"zero", "zero"}, options); }), HasSubstr("too like it"));
 }

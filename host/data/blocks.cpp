@@ -317,8 +317,10 @@ Blocks equal_blocks(const Labelled& file, const Indices& rows, const Request& re
 
 Indices choose_blocks(const Labelled& file, const Blocks& blocks, const Request& request,
                       Picked& picked) {
-  const std::vector<int> stated = stated_orders(file.labels, blocks.rows);
+  std::vector<int> stated = stated_orders(file.labels, blocks.rows);
   const std::size_t first = first_block(file, blocks, stated, request, picked);
+  // Whatever a comment calls the first block, it cannot also serve as a higher multipole.
+  stated[first] = request.multipoles[0];
   const auto level = [&](std::size_t block) {
     return median_of(variances(file, blocks.rows[block]));
   };

@@ -172,6 +172,15 @@ TEST(Multipoles, OfMocksComeFromOneStackOrAStackEach) {
   EXPECT_THAT(error_of([&] { read_mocks({"zero", "zero"}, options); }), HasSubstr("too like it"));
 }
 
+TEST(Multipoles, NeverShareABlock) {
+  const std::string title = "# box of L = 2 Gpc/h\n";
+  MemoryInputs files = with_joint_covariance(title + row_lines("{s} {xi}", rows_in_order({0, 2})));
+  expect_survey(fitted(files, "--cov cov --multipoles 0,2"), {0, 2});
+  files["xi"] = title + one_pole(0);
+  EXPECT_THAT(error_of([&] { fitted(files, "--cov cov --multipoles 0,2"); }),
+              HasSubstr("no column or rows of multipole 2"));
+}
+
 TEST(Multipoles, OfRealSurveysAreRead) {
   NEEDS_REFERENCE_DATA();
   const std::string ross = "data/boss_dr12_combined/Ross_2016_COMBINEDDR12_zbin3_";

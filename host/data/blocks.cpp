@@ -334,10 +334,11 @@ Indices choose_blocks(const Labelled& file, const Blocks& blocks, const Request&
       refuse_missing(file, ell);
     }
     const auto comes_between = [&](std::size_t other) {
-      return level(other) > 1.5 * level(chosen.back()) && level(other) < 0.75 * level(block);
+      return level(other) > 1.5 * level(chosen.back()) &&
+             level(other) < kNextMultipole * level(block);
     };
     if (own == stated.end() && stated.size() <= 3 &&
-        (level(block) < 0.75 * level(chosen.back()) ||
+        (level(block) < kNextMultipole * level(chosen.back()) ||
          std::ranges::any_of(index_range(stated.size()), comes_between))) {
       refuse(
           "the variances of the unlabelled blocks of {} do not rise as those of multipoles 0, 2 "

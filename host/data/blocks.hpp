@@ -16,6 +16,8 @@ inline constexpr double kVarianceJump = 3;
 /// A quadrupole has about five times the variance of its monopole. A block with less than this
 /// share of the variance of another is not a higher multipole of it.
 inline constexpr double kLowerMultipole = 0.4;
+/// The variance of a multipole is at least this share of that of the multipole before it.
+inline constexpr double kNextMultipole = 0.75;
 
 struct Blocks {
   std::vector<Indices> rows;

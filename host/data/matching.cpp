@@ -162,7 +162,8 @@ bool has_table_blocks(const Labelled& file, const Indices& rows, const Parts& so
   const auto ell = [&](const Indices& block) { return measured.table_ell[block[0] - rows[0]]; };
   for (const Indices& low : blocks.rows) {
     for (const Indices& high : blocks.rows) {
-      if (ell(low) >= 0 && ell(high) > ell(low) && level(high) < 0.75 * level(low)) return false;
+      if (ell(low) >= 0 && ell(high) > ell(low) && level(high) < kNextMultipole * level(low))
+        return false;
     }
   }
   return true;

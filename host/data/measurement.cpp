@@ -86,6 +86,23 @@ void add_curve(Measured& measured, Table table, Source source, const ReadOptions
   for (const double value : xi.values()) data.xi.push_back(value + 0.0);
 }
 
+/// Refuses a file for each multipole if a later one is far larger at small separations than the
+/// first, as only a monopole is.
+void require_monopole_first(const Measurement& data) {
+  const auto inner = [&data](int ell) {
+    const Indices rows = rows_of(data, ell);
+    return inner_median(picked(data.s, rows), picked(data.xi, rows));
+  };
+  const std::vector<int> multipoles = multipoles_in(data);
+  for (std::size_t k = 1; k < multipoles.size(); ++k) {
+    if (!(inner(multipoles[k]) > 4 * std::max(inner(0), 0.0))) continue;
+    refuse(
+        "{} looks like the monopole at small separations, and {} does not; give the files in the "
+        "order of --multipoles",
+        data.sources[k].path, data.sources[0].path);
+  }
+}
+
 Measured read_curves(const ReadOptions& options) {
   const std::vector<int> multipoles = checked_multipoles(options.multipoles);
   std::vector<std::string> paths{options.xi};
@@ -119,6 +136,7 @@ Measured read_curves(const ReadOptions& options) {
   }
   Measurement& data = measured.data;
   fill_bins(data, measured.rows.axis, multipoles);
+  if (paths.size() > 1) require_monopole_first(data);
   if (data.lines.size() != data.s.size()) data.lines.clear();
   for (const int ell : multipoles) {
     if (std::isnan(median_of(picked(data.error, rows_of(data, ell))))) data.error.clear();

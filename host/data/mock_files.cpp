@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <utility>
 
+#include "data/blocks.hpp"
 #include "data/matching.hpp"
 #include "readers/files.hpp"
 #include "support/limits.hpp"
@@ -202,6 +204,7 @@ Mocks stacked_multipoles(const std::vector<std::string>& paths, StackOptions opt
     monopole.table_rows = 0;
     one.measured = &monopole;
   }
+  double level_before = NAN;
   for (std::size_t k = 0; k < paths.size(); ++k) {
     one.multipoles = {options.ell = request.multipoles[k]};
     Mocks part = read_stacks({paths[k]}, options, one, BadMock::refuse, memory);
@@ -209,6 +212,13 @@ Mocks stacked_multipoles(const std::vector<std::string>& paths, StackOptions opt
     if (!part.rows) {
       part.rows = pick_rows(part.stack, one);
       part.stack.values = values_in(part.stack.values, part.rows->cells);
+    }
+    const double level = median_of(variances(part.stack, index_range(part.stack.values.rows())));
+    if (level < kNextMultipole * std::exchange(level_before, level)) {
+      refuse(
+          "the mocks of {} vary less than those of {}, which a higher multipole would not; give "
+          "the stacks in the order of --multipoles",
+          paths[k], paths[k - 1]);
     }
     if (k == 0) {
       all = std::move(part);

@@ -84,6 +84,11 @@ TEST(Multipoles, ComeFromAFileEachInTheOrderOfTheirHeaders) {
   EXPECT_THAT(joined(fitted(files, "--diagonal-errors").warnings),
               HasSubstr("speaks of multipole 2"));
 
+  files["xi"] = one_pole(2);
+  files["other"] = one_pole(0);
+  EXPECT_THAT(error_of([&] { fitted(files, "--cov cov --multipoles 0,2 more_xi other"); }),
+              HasSubstr("other looks like the monopole"));
+
   files["xi"] = one_pole(0);
   files["other"] = replaced(one_pole(2), "\n77.5 -0.", "\n77.5 -999 1 # ");
   EXPECT_THAT(error_of([&] { fitted(files, "--cov cov --multipoles 0,2 more_xi other"); }),
@@ -170,6 +175,10 @@ TEST(Multipoles, OfMocksComeFromOneStackOrAStackEach) {
   expect_survey(fitted(files, "--multipoles 0,2 --mocks bare_zero --mocks bare_two"), {0, 2});
   EXPECT_EQ(read_mocks({"stacked", "cube"}, options).xi.rows(), 100);
   EXPECT_THAT(error_of([&] { read_mocks({"zero", "zero"}, options); }), HasSubstr("too like it"));
+  EXPECT_THAT(error_of([&] {
+                read_mocks({"two", "zero"}, options);
+              }),
+              HasSubstr("in the order of --multipoles"));
 }
 
 TEST(Multipoles, NeverShareABlock) {

@@ -49,6 +49,12 @@ def panel_of(result, name):
     return ax, {line.get_label(): line for line in ax.lines}
 
 
+def distributions_of(ax):
+    """The abscissae of each drawn density, and its integral up to them."""
+    curves = [line.get_data() for line in ax.lines if len(line.get_xdata()) > 2]
+    return [(x, np.append(0, np.cumsum(np.diff(x) * (y[1:] + y[:-1]) / 2))) for x, y in curves]
+
+
 def test_the_evidence_panel_marks_the_choice(result):
     _, lines = panel_of(result, "evidence")
     evidence = np.array([model.log_evidence for model in result.models])
@@ -59,9 +65,8 @@ def test_the_evidence_panel_marks_the_choice(result):
 
 def test_the_distributions_are_normalised_and_beside_the_theory(result):
     ax, lines = panel_of(result, "r_lp")
-    curves = [patch.get_data() for patch in ax.patches if not patch.get_fill()]
     # The histograms leave out the far tails.
-    assert [c.values @ np.diff(c.edges) for c in curves] == pytest.approx([1] * 4, abs=0.01)
+    assert [held[-1] for _, held in distributions_of(ax)] == pytest.approx([1] * 4, abs=0.01)
     assert lines[f"theory: {result.theory.r_lp:.2f}"].get_xdata()[0] == result.theory.r_lp
 
 
@@ -98,10 +103,9 @@ def test_the_residuals_are_those_of_the_selected_model(result):
 
 def test_the_distance_is_drawn_beside_its_fiducial_value(result):
     ax, lines = panel_of(result, "distance")
-    density = next(patch.get_data() for patch in ax.patches if not patch.get_fill())
-    held = np.append(0, np.cumsum(density.values * np.diff(density.edges)))
+    x, held = distributions_of(ax)[0]
     ratio = result.distances.d_v_over_r_d
-    found = np.interp([ratio.lo68, ratio.median, ratio.hi68], density.edges, held)
+    found = np.interp([ratio.lo68, ratio.median, ratio.hi68], x, held)
     assert found == pytest.approx([0.16, 0.5, 0.84], abs=0.01)
     fiducial = result.theory.d_v / result.theory.r_d
     assert lines[f"fiducial: {fiducial:.2f}"].get_xdata()[0] == fiducial
@@ -111,7 +115,37 @@ def test_a_few_samples_with_a_feature_make_no_peak():
     fit = linpoint.fit(S, 5e-5 * (130 - S), COV, **QUICK)
     assert 0 < fit.feature_fraction < 0.5
     ax, _ = panel_of(fit, "r_lp")
-    assert (len(ax.patches), ax.texts[0].get_text()) == (0, "The feature is not detected")
+    assert (distributions_of(ax), ax.texts[0].get_text()) == ([], "The feature is not detected")
+
+
+def test_a_high_degree_makes_no_peak_of_noise():
+    noise = np.linalg.cholesky(COV) @ np.random.default_rng(1).normal(size=len(S))
+    fit = linpoint.fit(S, 0.012 * (S / 60) ** -3.2 + noise, COV, samples=1e4, **TRACERS)
+    assert fit.feature_fraction < 0.5 < fit.checks.converged.feature_fraction
+    assert not any("converged" in label for label in panel_of(fit, "r_lp")[1])
+
+
+def test_the_feature_fills_the_correlation_panel():
+    fit = linpoint.fit(S, XI, COV, basis="lcdm", samples=1e4)
+    left, right = panel_of(fit, "correlation")[0].get_xlim()
+    assert 60 < left < fit.r_dip.lo95 < fit.r_peak.hi95 < right < 135
+
+
+def test_an_average_says_whose_residuals_it_shows():
+    fit = SHEETS["average"][0]()
+    label = panel_of(fit, "s2xi")[0].get_legend().get_texts()[0].get_text()
+    assert f"degree {fit.selected_degree} alone" in label
+
+
+def test_an_ensembles_title_has_its_estimator_and_its_detections(tmp_path):
+    path = tmp_path / f"{'long_name_' * 9}.txt"
+    mocks = linpoint.simulate(count=10, **SURVEY)
+    np.savetxt(path, np.column_stack([mocks.s, mocks.xi.T]))
+    ensemble = linpoint.ensemble(path, cov=mocks.cov, basis="lcdm", **TRACERS)
+    figure = ensemble.plot()
+    assert_tidy(figure, 4)
+    assert "lcdm basis" in figure.get_suptitle()
+    assert f"log odds > 3 in {ensemble.detection.share_above_3:.0%}" in figure.get_suptitle()
 
 
 def test_every_command_with_a_result_can_draw_it(tmp_path):

@@ -65,9 +65,9 @@ def coverage(ax: Axes, ensemble: Json) -> None:
     for level, marker in ((68, "o"), (95, "s")):
         share = 100 * ensemble[f"coverage{level}"]
         error = 100 * ensemble["uncertainty"][f"coverage{level}"]
-        label = rf"{level}% intervals: {share:.0f} $\pm$ {error:.2g}%"
+        label = rf"{level}% intervals: {share:.1f} $\pm$ {error:.1f}%"
         ax.errorbar(level, share, error, fmt=marker, color=RED, ms=5, label=label, zorder=3)
-    ax.set(ylabel="mocks whose interval holds the truth [%]", ylim=(-2, 102))
+    ax.set(ylabel=r"intervals that hold the true $r_\mathrm{LP}$ [%]", ylim=(-2, 102))
     style.legend_above(ax, 2)
 
 
@@ -98,7 +98,7 @@ def errors(ax: Axes, ensemble: Json) -> None:
     widths = (_detected(ensemble, "hi68") - _detected(ensemble, "lo68")) / 2
     scatter = ensemble["scatter"]
     span = (0, 1.25 * max(np.quantile(widths, 0.98), scatter, 1e-3))
-    _histogram(ax, widths, span, f"median: {ensemble['median_error']:.2f}")
+    _histogram(ax, widths, span, f"median error: {ensemble['median_error']:.2f}")
     ax.axvline(scatter, color=RED, label=f"scatter: {scatter:.2f}")
     style.legend_above(ax, 2)
 
@@ -134,14 +134,32 @@ def degrees(ax: Axes, ensemble: Json) -> None:
     style.whole_ticks(ax)
 
 
+def _description(ensemble: Json) -> str:
+    """Names the estimator, and says how often it finds the feature."""
+    settings = ensemble["settings"]
+    name = style.basis_name(settings)
+    averages = ("average", "range_starts", "range_ends", "smearing_error")
+    if any(settings.get(key) for key in averages):
+        name += ", averaged"
+    elif len(ensemble["degrees"]) == 1:
+        name += f", degree {ensemble['degrees'][0]['degree']}"
+    name += ", calibrated" if settings["calibrate"] else ""
+    text = f"{name}; {ensemble['detected']} of {ensemble['mocks']} mocks have a feature"
+    # The lcdm basis finds one in nearly any data, so its log odds tell a detection.
+    if detection := ensemble.get("detection"):
+        text += f"; log odds > 3 in {detection['share_above_3']:.0%}"
+    return text
+
+
 def sheet(ensemble: Json) -> Sheet:
-    counts = f"the feature is detected in {ensemble['detected']} of {ensemble['mocks']} mocks"
     panels = [pulls, coverage, r_lp, errors]
     panels += [degrees] if ensemble["degrees"] else []
     panels += [alphas] if ensemble.get("alpha_perp") else []
-    last = "alphas" if alphas in panels else "degrees" if len(ensemble["degrees"]) > 1 else "errors"
+    # A panel with one tall bar says little.
+    varied = max((row["share"] for row in ensemble["degrees"]), default=1) < 0.9
+    last = "alphas" if alphas in panels else "degrees" if varied else "errors"
     return Sheet(
-        style.titled(ensemble, counts),
+        style.titled(ensemble, _description(ensemble)),
         [["pulls", "coverage"], ["r_lp", last]],
         {panel.__name__: panel for panel in panels},
     )

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from . import style
 from .style import BLUE, GREEN, GREY, PURPLE, RED, Json, numbers
 
-_BASES = {"laguerre": "Laguerre", "polynomial": "polynomial"}
 _LEAST_LOG_ODDS = 3
 
 
@@ -20,12 +19,9 @@ class _Estimate(NamedTuple):
 
 
 def model_name(fit: Json) -> str:
-    settings = fit["settings"]
-    if settings.get("basis_file"):
-        return "tabulated basis"
-    if settings["basis"] == "lcdm":
-        return "lcdm basis"
-    basis = _BASES[settings["basis"]]
+    basis = style.basis_name(fit["settings"])
+    if fit["settings"].get("basis_file") or fit["settings"]["basis"] == "lcdm":
+        return basis
     if len(fit["components"]) > 1:
         return f"{basis}, averaged"
     calibrated = ", calibrated" if "calibration" in fit else ""
@@ -40,7 +36,7 @@ def doubt(estimate: Json) -> str:
         return f"only {100 * estimate['feature_fraction']:.2g}% of the samples have a feature"
     odds = (estimate.get("detection") or {}).get("log_odds")
     if odds is not None and odds < _LEAST_LOG_ODDS:
-        return f"not detected, log odds {odds:.1f}"
+        return f"not detected, log odds ${odds:.1f}$"
     return ""
 
 
@@ -58,7 +54,7 @@ def _estimates(fit: Json, checks: tuple[str, ...]) -> list[_Estimate]:
             name = (
                 "lcdm basis"
                 if key == "lcdm"
-                else f"{_BASES.get(key, key)}, degree {check['degree']}{raw}"
+                else f"{key.replace('laguerre', 'Laguerre')}, degree {check['degree']}{raw}"
             )
             if name != estimates[0].name:
                 estimates.append(_Estimate(name, check, *looks[key]))
@@ -70,7 +66,7 @@ def _shares(estimate: Json) -> tuple[Any, Any]:
     counts = numbers(estimate["r_lp_histogram"]["counts"])
     edges = numbers(estimate["r_lp_histogram"]["edges"])
     total, summary = estimate["samples_with_feature"], estimate["r_lp"]
-    width = (summary["hi68"] - summary["lo68"]) * max(1.5 / total ** (1 / 3), 0.03)
+    width = (summary["hi68"] - summary["lo68"]) * max(2.8 / total ** (1 / 3), 0.06)
     starts = np.arange(0, len(counts), max(1, round(width / (edges[1] - edges[0]))))
     return np.add.reduceat(counts, starts) / total, np.append(edges[starts], edges[-1])
 
@@ -80,10 +76,15 @@ def _distributions(ax: Axes, estimates: list[_Estimate], key: str, theory: float
     limits: list[float] = []
     summaries = []
     top = 0.0
+    fit = estimates[0].source
+    undetected = doubt(fit) and doubt(fit["checks"].get("lcdm") or fit)
     for name, source, colour, line in estimates:
         # The few samples that have a feature by chance would make a confident peak.
         if source["feature_fraction"] <= 0.5:
             ax.plot([], [], " ", label=f"{name}: {doubt(source)}")
+            continue
+        # So would a series of high degree, which finds a dip and a peak in the noise.
+        if undetected and source is not fit and not source.get("detection"):
             continue
         summary, (shares, edges) = source["r_lp"], _shares(source)
         if key != "r_lp":
@@ -93,11 +94,13 @@ def _distributions(ax: Axes, estimates: list[_Estimate], key: str, theory: float
         share = source["feature_fraction"]
         caveat = doubt(source) or (f"{100 * share:.2g}% have a feature" if share < 0.9 else "")
         label = f"{name}: {style.with_limits(summary)}" + (f" ({caveat})" if caveat else "")
-        ax.stairs(density, edges, color=colour, ls=line, lw=1.3, label=label)
-        if name == estimates[0].name:
+        centres = (edges[1:] + edges[:-1]) / 2
+        ax.plot(centres, density, line, color=colour, lw=1.3, label=label)
+        if source is fit:
             for level in ("68", "95"):
-                inside = edges.clip(summary["lo" + level], summary["hi" + level])
-                ax.stairs(density, inside, color=colour, alpha=0.15, lw=0, fill=True)
+                inside = centres.clip(summary["lo" + level], summary["hi" + level])
+                height = np.interp(inside, centres, density)
+                ax.fill_between(inside, height, color=colour, alpha=0.15, lw=0)
         summaries.append((summary, colour))
         limits += [summary["lo95"], summary["hi95"]]
         top = max(top, density.max())
@@ -185,7 +188,8 @@ def contours(ax: Axes, fit: Json) -> None:
     caveat = f"; {doubt(fit)}" if doubt(fit) else ""
     label = f"68% and 95%; correlation ${distances['correlation']:.2f}${caveat}"
     ax.fill([], [], color=BLUE, alpha=0.4, lw=0, label=label)
-    ax.plot(*fiducial, "+", color="black", ms=9, label="fiducial")
+    label = "fiducial: {:.2f}, {:.2f}".format(*fiducial)
+    ax.plot(*fiducial, "+", color="black", ms=9, label=label)
     for axis, name in enumerate(("xlim", "ylim")):
         shown = np.append(centres[axis][reach[0][axis]], fiducial[axis])
         margin = 0.15 * np.ptp(shown) + 1e-4

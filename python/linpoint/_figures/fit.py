@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
+from numpy.typing import ArrayLike, NDArray
 
 from . import estimates, style
 from .style import BLUE, GREY, RED, Json, Sheet, numbers
@@ -13,6 +14,10 @@ _RESIDUALS = 0.24  # their strip's share of the height of a panel
 
 def _is_series(fit: Json) -> bool:
     return fit["selected_degree"] is not None
+
+
+def _is_averaged(fit: Json) -> bool:
+    return _is_series(fit) and len(fit["components"]) > 1
 
 
 def evidence(ax: Axes, fit: Json) -> None:
@@ -40,6 +45,11 @@ def _band(ax: Axes, r: list[float], band: Json, scale: object, colour: str) -> N
     for level, opacity in (("95", 0.12), ("68", 0.22)):
         lo, hi = (numbers(band[end + level]) * np.asarray(scale) for end in ("lo", "hi"))
         ax.fill_between(r, lo, hi, color=colour, alpha=opacity, lw=0)
+
+
+def _inner(band: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The bands of a high degree flare at the ends, which must not set the scale."""
+    return band[len(band) // 8 : len(band) - len(band) // 8]
 
 
 def _chi2(fit: Json, order: int) -> float:
@@ -71,10 +81,14 @@ def s2xi(ax: Axes, fit: Json) -> None:
         ax.plot(r, r**2 * numbers(band["median"]), color=colour)
         name = rf"$\ell = {order}$" if len(multipoles) > 1 else "data and fit"
         label = rf"{name}: $\chi^2 = {_chi2(fit, order):.1f}$ in {rows.sum()} bins"
+        if _is_averaged(fit):
+            label += f"\n(residuals and $\\chi^2$ of degree {fit['selected_degree']} alone)"
         ink = colour if len(multipoles) > 1 else "black"
         x = s[rows]
+        # Higher multipoles move a little aside, so that no error bar hides another.
+        place = x + (0, 0.007, -0.007)[order // 2] * np.ptp(x)
         ax.errorbar(
-            x,
+            place,
             x**2 * xi[rows],
             x**2 * error[rows],
             fmt=marker,
@@ -84,11 +98,12 @@ def s2xi(ax: Axes, fit: Json) -> None:
             zorder=3,
             label=label,
         )
-        below.plot(x, ((xi - model) / error)[rows], marker, color=ink, ms=3.5)
+        below.plot(place, ((xi - model) / error)[rows], marker, color=ink, ms=3.5)
     lo, hi = np.min(s**2 * (xi - error)), np.max(s**2 * (xi + error))
+    hi = max(hi, np.max(_inner(r**2 * numbers(curves["xi"]["hi95"]))))
     lo, hi = lo - 0.06 * (hi - lo), hi + 0.06 * (hi - lo)
     ax.set_ylim(hi - (hi - lo) / (1 - _RESIDUALS), hi)
-    ax.set_yticks([tick for tick in ax.get_yticks() if lo < tick < hi])
+    ax.set_yticks([tick for tick in ax.get_yticks() if lo + 0.04 * (hi - lo) < tick < hi])
     reach = max(3, 1.2 * np.max(abs(xi - model) / error))
     below.set(ylim=(-reach, reach), ylabel=r"$\Delta\xi/\sigma$")
     below.locator_params(axis="y", nbins=4, symmetric=True, prune="both")
@@ -100,13 +115,26 @@ def s2xi(ax: Axes, fit: Json) -> None:
 
 
 def correlation(ax: Axes, fit: Json) -> None:
-    """The monopole with its fit, the reconstructed ξ_L(r), and the dip, r_LP and the peak."""
+    """The monopole with its fit, the linear ξ_L(r), and the dip, r_LP and the peak."""
     data, curves = fit["data"], fit["curves"]
     r = curves["r"]
     s, xi, error = (
         numbers(data[key])[style.multipoles(data)[0][1]] for key in ("s", "xi", "error")
     )
     xi, error = XI_SCALE * xi, XI_SCALE * error
+    detected = not estimates.doubt(fit)
+    # The midpoint belongs between the roots, which are never calibrated.
+    raw = fit["checks"].get("uncalibrated", fit)
+    left, right = r[0], r[-1]
+    # Over the whole range, the steep rise of ξ at small s would flatten the feature.
+    if detected and left < raw["r_lp"]["median"] < right:
+        reach = 0.17 * raw["r_lp"]["median"]
+        left = max(left, raw["r_dip"]["lo95"] - reach)
+        right = min(right, raw["r_peak"]["hi95"] + 1.3 * reach)
+
+    def in_view(x: ArrayLike, y: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.compress((np.asarray(x) >= left) & (np.asarray(x) <= right), y)
+
     ax.errorbar(s, xi, error, fmt="o", color="black", ms=3.5, lw=1, zorder=3, label="data")
     _band(ax, r, curves["xi"], XI_SCALE, BLUE)
     label = r"fitted $\xi(s)$, 68% and 95%"
@@ -116,9 +144,11 @@ def correlation(ax: Axes, fit: Json) -> None:
         median, *ends = (
             XI_SCALE * numbers(curves["xi_linear"][k]) for k in ("median", "lo68", "hi68")
         )
-        ax.plot(r, median, "--", color=RED, label=r"reconstructed $\xi_\mathrm{L}(r)$, 68%")
+        label = r"linear $\xi_\mathrm{L}(r)$, 68%"
+        label += "" if fit["settings"]["basis"] != "lcdm" else ", no broadband"
+        ax.plot(r, median, "--", color=RED, label=label)
         ax.plot(r, np.transpose(ends), color=RED, lw=0.6)
-    shown = [xi - error, xi + error]
+    shown = [in_view(s, xi - error), in_view(s, xi + error)]
     # Without a bias, the lcdm basis's theory gives only its ruler.
     if (theory := fit["theory"]) and (_is_series(fit) or fit["settings"]["bias"]):
         tracer = "theory" if fit["settings"]["bias"] else "matter"
@@ -126,13 +156,11 @@ def correlation(ax: Axes, fit: Json) -> None:
             ("xi", ":", r"\xi(s)"),
             ("xi_linear", "-.", r"\xi_\mathrm{L}(r)"),
         ):
-            shown.append(XI_SCALE * numbers(theory["curves"][key]))
+            x, y = theory["curves"]["r"], XI_SCALE * numbers(theory["curves"][key])
+            shown.append(in_view(x, y))
             label = f"{tracer} ${symbol}$"
-            ax.plot(theory["curves"]["r"], shown[-1], line, color="0.2", lw=1.1, label=label)
-    detected = not estimates.doubt(fit)
+            ax.plot(x, y, line, color="0.2", lw=1.1, label=label)
     if detected:
-        # The midpoint belongs between the roots, which are never calibrated.
-        raw = fit["checks"].get("uncalibrated", fit)
         marks = (("r_dip", "dip", 0.04), ("r_lp", "LP", 0.08), ("r_peak", "peak", 0.04))
         for key, name, height in marks:
             style.interval(ax, raw[key], height, GREY, transform=ax.get_xaxis_transform())
@@ -148,13 +176,12 @@ def correlation(ax: Axes, fit: Json) -> None:
                 clip_on=True,
             )
 
-    # The bands of a high degree flare at the ends, which must not set the scale.
-    inner = slice(len(r) // 8, -(len(r) // 8))
-    shown += [XI_SCALE * numbers(curves["xi_linear"][end][inner]) for end in ("lo68", "hi68")]
-    lo, hi = min(map(np.nanmin, shown)), max(map(np.nanmax, shown))
+    for end in ("lo68", "hi68"):
+        shown.append(_inner(in_view(r, XI_SCALE * numbers(curves["xi_linear"][end]))))
+    lo, hi = np.nanmin(np.concatenate(shown)), np.nanmax(np.concatenate(shown))
     ax.set_ylim(lo - (0.24 if detected else 0.08) * (hi - lo), hi + 0.08 * (hi - lo))
-    margin = 0.015 * (r[-1] - r[0])
-    ax.set_xlim(r[0] - margin, r[-1] + margin)
+    margin = 0.015 * (right - left)
+    ax.set_xlim(left - margin, right + margin)
     ax.set(xlabel=style.with_unit("separation $s$ or $r$", fit), ylabel=r"$10^3\,\xi$")
     style.legend_above(ax, 2)
 
@@ -187,7 +214,6 @@ def weights(ax: Axes, fit: Json) -> None:
 
 def sheet(fit: Json) -> Sheet:
     distances = fit["distances"] or {}
-    averaged = _is_series(fit) and len(fit["components"]) > 1
     # Each panel with whether the result has it, and whether it is also on the sheet.
     candidates = (
         (s2xi, True, True),
@@ -196,7 +222,7 @@ def sheet(fit: Json) -> Sheet:
         (correlation, True, True),
         (estimates.r_lp, True, True),
         (estimates.calibration, "calibration" in fit, True),
-        (weights, _is_series(fit), averaged),
+        (weights, _is_series(fit), _is_averaged(fit)),
         (evidence, _is_series(fit), len(fit["models"]) > 1),
     )
     panels = {panel.__name__: panel for panel, possible, _ in candidates if possible}

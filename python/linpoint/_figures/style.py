@@ -63,13 +63,20 @@ def titled(result: Json, description: str) -> str:
     """Starts with the name of the file of the result's data, if there was one."""
     files = (source["path"] for source in result["inputs"] if source["role"] in _DATA_ROLES)
     path = next(files, "-")
-    if path == "-" or path.startswith("<"):
+    if path in ("-", "the simulation") or path.startswith("<"):
         return (
             description
             if description.startswith("lcdm")
             else description[0].upper() + description[1:]
         )
     return f"{plain(os.path.basename(path), 60)}: {description}"
+
+
+def basis_name(settings: Json) -> str:
+    if settings.get("basis_file"):
+        return "tabulated basis"
+    names = {"lcdm": "lcdm basis", "laguerre": "Laguerre", "polynomial": "polynomial"}
+    return names[settings["basis"]]
 
 
 def numbers(values: Sequence[float | None]) -> NDArray[np.float64]:
@@ -93,9 +100,9 @@ def multipoles(data: Json) -> list[tuple[int, NDArray[np.bool_], str, str]]:
 
 
 def with_limits(summary: Json) -> str:
-    """The median and its 68% offsets, to two digits of those, as mathematical text."""
+    """The median and its 68% offsets, to two or three digits of those, as mathematical text."""
     median, lo, hi = summary["median"], summary["lo68"], summary["hi68"]
-    spec = ".2f" if hi - lo > 0.2 else ".3f" if hi - lo > 0.02 else ".4f"
+    spec = f".{1 + sum(hi - lo <= width for width in (10, 0.2, 0.02))}f"
     return f"${median:{spec}}^{{+{hi - median:{spec}}}}_{{-{median - lo:{spec}}}}$"
 
 

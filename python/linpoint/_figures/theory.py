@@ -39,9 +39,10 @@ def correlation(ax: Axes, result: Json) -> None:
             (x, lo), (_, hi) = _smooth(s, expected - error), _smooth(s, expected + error)
             ax.fill_between(x, lo, hi, color=colour, alpha=0.2, lw=0)
         symbol = rf"\xi_{order}" if len(multipoles) > 1 else r"\xi"
-        ax.plot(*_smooth(s, expected), color=colour, label=f"expected ${symbol}(s)$")
+        band = r" $\pm\,1\sigma$" if prediction["error"] else ""
+        ax.plot(*_smooth(s, expected), color=colour, label=f"expected ${symbol}(s)${band}")
     linear = (result["effective_bias"] * s) ** 2 * numbers(prediction["xi_linear"])[: len(s)]
-    label = r"$b_\mathrm{eff}^2\,\xi_\mathrm{lin}(r)$"
+    label = r"$b_\mathrm{eff}^2\,\xi_\mathrm{L}(r)$"
     ax.plot(*_smooth(s, linear), "--", color=PURPLE, label=label)
     r_lp = prediction["r_lp"]
     ax.axvline(r_lp, color=GREY, lw=0.8, label=rf"$r_\mathrm{{LP}} = {r_lp:.2f}$")

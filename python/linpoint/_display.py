@@ -19,7 +19,8 @@ def _number(value: float | None, spec: str) -> str:
 def _limits(name: str, summary: Summary | None) -> list[str]:
     if summary is None:
         return [name, "no feature", ""]
-    return [name, str(summary), f"{summary.lo95:.5g} to {summary.hi95:.5g}"]
+    spec = summary._spec()
+    return [name, str(summary), f"{summary.lo95:{spec}} to {summary.hi95:{spec}}"]
 
 
 _DISTANCES = {
@@ -97,9 +98,13 @@ def _statistics(caption: str, of: Record, spec: str) -> Table:
 
 def ensemble_tables(ensemble: Record) -> list[Table]:
     caption = f"r_LP in {ensemble.unit}, from the {ensemble.detected} of {ensemble.mocks} mocks"
+    caption += " that show the feature"
+    # The lcdm basis finds a feature in nearly any data, so its log odds tell a detection.
+    if detection := ensemble.get("detection"):
+        caption += f"; the log odds are above 3 in {detection.share_above_3:.0%}"
     alphas = [key for key in ("alpha_perp", "alpha_par") if ensemble.get(key)]
     return [
-        _statistics(f"{caption} that show the feature", ensemble, ".3f"),
+        _statistics(caption, ensemble, ".3f"),
         *(_statistics(key, ensemble[key], ".4f") for key in alphas),
     ]
 

@@ -94,11 +94,14 @@ class Summary(Record):
     def __float__(self) -> float:
         return float(self.median)
 
+    def _spec(self) -> str:
+        """A format that shows at least two digits of the error."""
+        decimals = 1 - math.floor(math.log10(self.error)) if self.error > 0 else 2
+        return f".{max(decimals, 2 if self.error < 10 else 0)}f"
+
     def __format__(self, spec: str) -> str:
         """The format applies to the median and to each of its 68% offsets."""
-        if not spec:
-            decimals = 1 - math.floor(math.log10(self.error)) if self.error > 0 else 2
-            spec = f".{max(decimals, 2 if self.error < 10 else 0)}f"
+        spec = spec or self._spec()
         up, down = self.hi68 - self.median, self.median - self.lo68
         return f"{self.median:{spec}} (+{up:{spec}}, -{down:{spec}})"
 

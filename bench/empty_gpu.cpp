@@ -9,6 +9,7 @@
 
 #include "backends/gpu/gpu_backend.hpp"
 #include "backends/pilot.hpp"
+#include "bench/warps.hpp"
 #include "cuda/packing.hpp"
 #include "jobs/ensemble.hpp"
 #include "jobs/ensemble_options.hpp"
@@ -25,8 +26,8 @@ struct Answers {
 
 class EmptyQueue final : public gpu::Queue {
  public:
-  explicit EmptyQueue(std::vector<Answers>& answers, std::size_t& uploaded)
-      : answers_(answers), uploaded_(uploaded) {}
+  EmptyQueue(std::vector<Answers>& answers, std::size_t& uploaded, WarpCensus& warps)
+      : answers_(answers), uploaded_(uploaded), warps_(warps) {}
 
   void start(std::span<const Task> /*tasks*/, bool /*record*/) override {
     throw Error("not a feed");
@@ -57,6 +58,7 @@ class EmptyQueue final : public gpu::Queue {
     if (known.used == known.readings.size()) {
       Plan plan = *task.plan;
       if (pilot > 0) place_histograms(plan, pilot);
+      warps_.add(plan, 8);
       Tally tally;
       best_kernel().run({&plan, 0, task.count}, tally, nullptr);
       known.readings.push_back(reading_of(tally, plan.mixture));
@@ -66,6 +68,7 @@ class EmptyQueue final : public gpu::Queue {
 
   std::vector<Answers>& answers_;
   std::size_t& uploaded_;
+  WarpCensus& warps_;
   std::vector<cuda::Job> jobs_;
   std::vector<std::byte> components_;
   std::vector<PilotScale> scales_;
@@ -77,11 +80,12 @@ struct EmptyDevice final : gpu::Device {
     multiprocessors = EmptyQueue::kMultiprocessors;
   }
   std::unique_ptr<gpu::Queue> open_queue() override {
-    return std::make_unique<EmptyQueue>(answers, uploaded);
+    return std::make_unique<EmptyQueue>(answers, uploaded, warps);
   }
 
   std::vector<Answers> answers;
   std::size_t uploaded = 0;  ///< bytes of components
+  WarpCensus warps;
 };
 
 double thread_seconds() {
@@ -123,7 +127,7 @@ class EmptyGpu final : public HostBackend {
 }  // namespace
 }  // namespace linpoint
 
-/// Prints the seconds, passes and bytes of one mock as JSON, for bench/gpu_ensemble.py.
+/// Prints the seconds, passes, bytes and warps of one mock as JSON, for bench/gpu_ensemble.py.
 int main(int argc, char** argv) {
   using namespace linpoint;
   if (argc < 2) {
@@ -159,8 +163,8 @@ int main(int argc, char** argv) {
   const auto mocks = static_cast<double>(ensemble.count());
   double passes = 0;
   for (const Answers& known : gpu.device.answers) passes += static_cast<double>(known.used);
-  std::printf(R"({"fit": %g, "scheduler": %g, "cpu": %g, "passes": %g, "upload": %g})"
-              "\n",
-              fitting / mocks, scheduling / mocks, on_cpu / mocks, passes / mocks,
-              static_cast<double>(gpu.device.uploaded) / mocks);
+  fmt::print(R"({{"fit": {}, "scheduler": {}, "cpu": {}, "passes": {}, "upload": {}, "warps": {}}})"
+             "\n",
+             fitting / mocks, scheduling / mocks, on_cpu / mocks, passes / mocks,
+             static_cast<double>(gpu.device.uploaded) / mocks, gpu.device.warps.json());
 }

@@ -22,35 +22,31 @@ CALLS = 15 * 5e-6
 SMALL_KERNELS = 100e-6
 LAUNCH = 512
 
-#: The name of each case, the degree that the model samples, and its options.
-CASES = (
-    ("Degrees 3 to 10", 3, ()),
-    ("Degree 5", 5, ("--degree=5",)),
-    ("lcdm", 14, ("--basis=lcdm",)),
-)
+#: The options of each case, by its name.
+CASES = {"Degrees 3 to 10": (), "Degree 5": ("--degree=5",), "lcdm": ("--basis=lcdm",)}
 
 
 @dataclass(frozen=True)
 class Mock:
-    """The seconds, passes and uploaded bytes of one mock, as bench/empty_gpu.cpp finds them."""
+    """The seconds, passes, uploaded bytes and warps of a mock, from bench/empty_gpu.cpp."""
 
     fit: float
     scheduler: float
     cpu: float
     passes: float
     upload: float
+    warps: list[gpu_model.Warps]
 
 
 def measured(build: Path, options: tuple[str, ...]) -> Mock:
     command = [build / "bin/empty_gpu_bench", patchy("prerecon"), "--smearing=8.05", *options]
-    return Mock(**json.loads(run(command)))
+    found = json.loads(run(command))
+    return Mock(**found | {"warps": [gpu_model.Warps(**path) for path in found["warps"]]})
 
 
-def device_seconds(module: Path, gpu: gpu_model.Gpu, degree: int, mock: Mock) -> float:
+def device_seconds(module: Path, gpu: gpu_model.Gpu, mock: Mock) -> float:
     """Nothing on the device is taken to overlap. A tally is cleared, added to and read."""
-    code = sass.instructions(module, gpu.architecture, sass.kernel_name("single", degree))
-    busy = max(gpu_model.clocks(gpu, sass.one_sample(code, False)).values())
-    rate = gpu_model.EFFICIENCY * gpu.multiprocessors * gpu.gigahertz * 1e9 / busy
+    rate = gpu_model.rate(gpu, gpu_model.mean_clocks(module, gpu, "single", mock.warps))
     each_pass = SAMPLES / rate + 4 * TALLY_BYTES / MEMORY + SMALL_KERNELS / LAUNCH
     return float(PILOT / rate + mock.passes * each_pass + mock.upload / BUS)
 
@@ -61,8 +57,8 @@ def modelled_rows(module: Path, mocks: list[Mock], threads: int) -> Iterator[lis
     for gpu in gpu_model.GPUS:
         if gpu.architecture not in built:
             continue
-        for (name, degree, _), mock in zip(CASES, mocks, strict=True):
-            device = device_seconds(module, gpu, degree, mock)
+        for name, mock in zip(CASES, mocks, strict=True):
+            device = device_seconds(module, gpu, mock)
             host = mock.fit / threads + mock.scheduler + mock.passes * CALLS / LAUNCH
             gain = mock.cpu / threads / max(host, device)
             yield [gpu.name, name, device * 1e6, host * 1e6, gain]
@@ -72,14 +68,14 @@ def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--threads", type=int, default=16, help="of the modelled host")
     options = parser.parse_args()
-    mocks = [measured(options.build, case[2]) for case in CASES]
+    mocks = [measured(options.build, case) for case in CASES.values()]
     print(f"{machine()}. Patchy mocks of {SAMPLES} samples, each left out of its covariance.")
     table(
         "Measured on one core, in µs a mock",
         ["Fit", "Fit and plan", "Scheduler and row", "All on the CPU", "Passes"],
         (
-            [case[0], mock.fit * 1e6, mock.scheduler * 1e6, mock.cpu * 1e6, mock.passes]
-            for case, mock in zip(CASES, mocks, strict=True)
+            [name, mock.fit * 1e6, mock.scheduler * 1e6, mock.cpu * 1e6, mock.passes]
+            for name, mock in zip(CASES, mocks, strict=True)
         ),
     )
     module = options.build / "lib/linpoint/liblinpoint_cuda.so"

@@ -1,21 +1,18 @@
 """Models the GPU sampler's rate from its machine code. Needs no GPU, and measures nothing."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
 import sass
-from problems import Problem, arguments, survey
+from problems import Problem, arguments, run, survey
 from report import table
-from rivals.job import CELLS
 
 #: The share of the busiest unit's peak that the kernel is assumed to sustain.
 EFFICIENCY = 0.7
 BLOCK_THREADS = 256
-WARP = 32
-LCDM_DEGREE = 14
 
 
 @dataclass(frozen=True)
@@ -64,49 +61,63 @@ def occupancy(gpu: Gpu, used: dict[str, int]) -> float:
     return min(1.0, min(by_registers, by_shared) * BLOCK_THREADS / gpu.threads)
 
 
-def later_pairs(problem: Problem, degree: int) -> list[float]:
-    """The shares of warps that look at 0, 1, 2, ... pairs of extrema after the first."""
-    slopes = problem.posterior(degree).draw(np.random.default_rng(0), 2000 * WARP)
-    falling = np.polynomial.polynomial.polyval(np.linspace(-1, 1, CELLS + 1), slopes.T) < 0
-    # A maximum before the first minimum belongs to no pair.
-    after_minimum = np.logical_or.accumulate(falling, axis=1)[:, :-1]
-    pairs = (after_minimum & ~falling[:, :-1] & falling[:, 1:]).sum(axis=1)
-    most = np.maximum(pairs - 1, 0).reshape(-1, WARP).max(axis=1)
-    return list(np.bincount(most) / len(most))
+@dataclass(frozen=True)
+class Warps:
+    """The share of warps that take one path through the kernel, as bench/warps.hpp counts it."""
+
+    degree: int
+    joined: bool
+    skipped: bool
+    later_pairs: int
+    share: float
 
 
-def mean_clocks(
-    gpu: Gpu, code: list[sass.Instruction], joined: bool, skipped: bool, shares: list[float]
-) -> dict[str, float]:
-    """clocks(), averaged over warps with the shares of later_pairs()."""
+def warps_of(problem: Problem) -> dict[str, list[Warps]]:
+    """By model: a degree, or "lcdm"."""
+    flags = (f"--benchmark_{flag}" for flag in ("filter=/3/bits", "min_time=0", "format=json"))
+    command = [problem.program.with_name("stages_bench"), *flags]
+    context = json.loads(run([*command, problem.xi, problem.cov, *problem.window]))["context"]
+    return {
+        key.removeprefix("warps/"): [Warps(**path) for path in json.loads(paths)]
+        for key, paths in context.items()
+        if key.startswith("warps/")
+    }
+
+
+def mean_clocks(module: Path, gpu: Gpu, precision: str, warps: list[Warps]) -> dict[str, float]:
+    """clocks(), averaged over warps."""
     busy: dict[str, float] = defaultdict(float)
-    for pairs, share in enumerate(shares):
-        for unit, time in clocks(gpu, sass.one_sample(code, joined, skipped, pairs)).items():
-            busy[unit] += float(share * time)
+    for path in warps:
+        code = sass.instructions(module, gpu.architecture, sass.kernel_name(precision, path.degree))
+        taken = sass.one_sample(code, path.joined, path.skipped, path.later_pairs)
+        for unit, time in clocks(gpu, taken).items():
+            busy[unit] += path.share * time
     return busy
+
+
+def rate(gpu: Gpu, busy: dict[str, float]) -> float:
+    """Samples a second."""
+    return EFFICIENCY * gpu.multiprocessors * gpu.gigahertz * 1e9 / max(busy.values())
 
 
 def rows(module: Path, problem: Problem) -> Iterator[list[object]]:
     resources = sass.resources(module)
-    cases: list[tuple[str, int | str, bool]] = [("single", 3, False), ("single", 5, True)]
-    cases += [("single", model, False) for model in (5, 7, 10, 14)]
-    cases += [("single", "lcdm", False), ("double", 5, True)]
-    for precision, model, joined in cases:
-        degree = model if isinstance(model, int) else LCDM_DEGREE
-        # Every warp of the lcdm basis is taken to have one later pair.
-        shares = [0.0, 1.0] if model == "lcdm" else later_pairs(problem, degree)
-        kernel = sass.kernel_name(precision, degree)
+    census = warps_of(problem)
+    cases = [("single", model) for model in ("3", "5", "7", "10", "14", "lcdm")]
+    for precision, model in [*cases, ("double", "5")]:
+        warps = census[model]
+        degree = warps[0].degree
+        cells = "none" if degree == 3 else 16 if warps[0].joined else 64
+        crowded = sum(path.share for path in warps if path.later_pairs > 0)
+        first_pairs = [replace(path, later_pairs=0) for path in warps]
         for gpu in GPUS:
-            used = resources[gpu.architecture, kernel]
-            code = sass.instructions(module, gpu.architecture, kernel)
-            busy = mean_clocks(gpu, code, joined, model == "lcdm", shares)
-            unit = max(busy, key=busy.__getitem__)
-            rate = EFFICIENCY * gpu.multiprocessors * gpu.gigahertz / busy[unit]
-            cells = "none" if degree == 3 else 16 if joined else 64
+            used = resources[gpu.architecture, sass.kernel_name(precision, degree)]
+            busy = mean_clocks(module, gpu, precision, warps)
+            cost = 1 - rate(gpu, busy) / rate(gpu, mean_clocks(module, gpu, precision, first_pairs))
             yield [
-                *(gpu.name, precision, model, cells, f"{1 - shares[0]:.0%}"),
+                *(gpu.name, precision, model, cells, f"{crowded:.0%}", f"{cost:.0%}"),
                 *(round(busy["issue"] * 128), used["REG"], f"{occupancy(gpu, used):.0%}"),
-                *(unit, rate),
+                *(max(busy, key=busy.__getitem__), rate(gpu, busy) / 1e9),
             ]
 
 
@@ -116,8 +127,15 @@ def main() -> None:
     if not module.exists():
         raise SystemExit(f"{module} does not exist: the model needs a build with nvcc")
     problem = survey(build / "bin/linpoint")
-    header = ["GPU", "Precision", "Degree", "Cells", "Warps with a second pair", "Instructions"]
-    header += ["Registers", "Occupancy", "Busiest unit", "1e9 samples/s"]
+    header = [
+        "GPU",
+        "Precision",
+        "Degree",
+        "Cells",
+        "Warps with a second pair",
+        "Its share of time",
+    ]
+    header += ["Instructions", "Registers", "Occupancy", "Busiest unit", "1e9 samples/s"]
     table(f"{problem.name}: modelled, not measured", header, rows(module, problem))
 
 

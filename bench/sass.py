@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sysconfig
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 MULTIPLY_ADDS = {"FFMA", "DFMA"}
@@ -55,6 +56,7 @@ def resources(module: Path) -> dict[tuple[str, str], dict[str, int]]:
     return found
 
 
+@cache
 def instructions(module: Path, architecture: str, kernel: str) -> list[Instruction]:
     text = dump(module, "-sass", "-arch", architecture, "-fun", kernel)
     lines = re.findall(r"/\*([0-9a-f]{4,})\*/\s+(@!?\w+ )?([\w.]+)([^;]*);", text)

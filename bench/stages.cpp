@@ -1,5 +1,5 @@
 // The vectorised kernel on one thread, run as far as each of its stages. "normals" is the limit:
-// the rate at which the deviates alone are drawn.
+// the rate at which the deviates alone are drawn. The report's context has each plan's WarpCensus.
 //
 //   stages_bench [--benchmark_...] [XI COV LO HI]
 
@@ -8,6 +8,7 @@
 
 #include "backends/cpu/kernel.hpp"
 #include "backends/pilot.hpp"
+#include "bench/warps.hpp"
 #include "jobs/mixture.hpp"
 #include "tests/support/posteriors.hpp"
 
@@ -35,6 +36,17 @@ void register_stages(const Kernel& kernel, const std::string& model, const Plan&
   }
 }
 
+void register_model(const std::string& model, const std::vector<CurvePosterior>& posteriors) {
+  for (const Precision precision : {Precision::single, Precision::double_}) {
+    const Plan plan = make_plan(posteriors, precision, {});
+    for (const Kernel& kernel : simd_kernels()) register_stages(kernel, model, plan);
+    if (precision != Precision::single) continue;
+    WarpCensus warps;
+    warps.add(plan, 2000);
+    benchmark::AddCustomContext("warps/" + model, warps.json());
+  }
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -53,15 +65,10 @@ int main(int argc, char** argv) {
   FitOptions options;
   options.data.range = range;
   options.model.basis = Basis::lcdm;
-  const auto lcdm = fit_models(measurement, set_up_fit(options, measurement)).mixture.posteriors;
-  for (const Kernel& kernel : simd_kernels()) {
-    for (const Precision precision : {Precision::single, Precision::double_}) {
-      for (const int degree : {3, 5, 7, 10, 14}) {
-        const CurvePosterior posterior = test::fitted_posterior(measurement, range, degree);
-        register_stages(kernel, std::to_string(degree), make_plan({posterior}, precision, {}));
-      }
-      register_stages(kernel, "lcdm", make_plan(lcdm, precision, {}));
-    }
+  for (const int degree : {3, 5, 7, 10, 14}) {
+    register_model(std::to_string(degree), {test::fitted_posterior(measurement, range, degree)});
   }
+  register_model("lcdm",
+                 fit_models(measurement, set_up_fit(options, measurement)).mixture.posteriors);
   benchmark::RunSpecifiedBenchmarks();
 }

@@ -29,7 +29,7 @@ Plan plan_of(const std::vector<CurvePosterior>& posteriors, const SamplingOption
 
 double core_seconds(const std::vector<CurvePosterior>& posteriors, const SamplingOptions& options) {
   // With AVX2 a sample takes about so long for each degree, and twice that in double precision.
-  constexpr double kSecondsPerDegree = 3e-9;
+  constexpr double kSecondsPerDegree = 2.2e-9;
   int degree = 0;
   for (const CurvePosterior& posterior : posteriors) degree = std::max(degree, posterior.degree());
   return static_cast<double>(options.samples) * degree * kSecondsPerDegree *

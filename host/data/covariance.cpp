@@ -8,6 +8,7 @@
 #include "data/faults.hpp"
 #include "data/matching.hpp"
 #include "data/matrix_checks.hpp"
+#include "data/plausibility.hpp"
 #include "data/rows.hpp"
 #include "formats/fields.hpp"
 #include "readers/curve.hpp"
@@ -235,6 +236,7 @@ void CovarianceFile::attach(Measurement& data, const Picked& rows) const {
     return;
   }
   Matrix values = values_in(file.values, rows.cells);
+  warn_of_mock_groups(data, values);
   blank_bad_mocks(values, quantity());
   data.deviations = deviations_of(std::move(values));
   data.mock_count = file.values.columns();

@@ -325,6 +325,7 @@ MockStack read_mocks(const std::vector<std::string>& paths, ReadOptions options,
        mocks.source.sha256}};
   mean.warnings = stack.warnings;
   io::extend(mean.warnings, rows.warnings);
+  io::warn_of_mock_groups(mean, measured.mocks);
   if (!options.columns.error.empty()) {
     mean.warnings.push_back(io::no_effect("--error-column", "the errors of mocks are not used"));
   }

@@ -30,6 +30,13 @@ constexpr double kPeakWidth = 0.09;
 constexpr double kPeakSigmas = 3;
 constexpr std::size_t kPeakBins = 150;
 
+/// Mocks are searched for groups in the first bin beyond this separation that so many of them have.
+constexpr double kGroupScale = 20;
+constexpr std::size_t kGroupMocks = 40;
+/// The gap between two groups, as a share of the span of the middle 80% of the mocks. That is 1 σ
+/// for a Gaussian, ten times the usual gap between 40 of its draws.
+constexpr double kGroupGap = 0.4;
+
 /// Returns whether it warned.
 bool warn_of_matrix_kind(Measurement& data, const std::string& subject, double xi, double error) {
   const std::size_t count = data.s.size();
@@ -133,6 +140,28 @@ void warn_of_stray_bin(Measurement& data, const std::string& subject) {
       text("xi in {} is {:g} at {}, {:.0f} sigma off a smooth curve through the bins around it; if "
            "that bin is damaged, make it nan and give --drop-bad-bins",
            subject, data.xi[worst], row_name(data, worst), significance));
+}
+
+void warn_of_mock_groups(Measurement& data, const Matrix& mocks) {
+  for (std::size_t row = 0; row < mocks.rows() && ell_at(data, row) == 0; ++row) {
+    if (data.s[row] < kGroupScale) continue;
+    std::vector<double> values(mocks.row(row).begin(), mocks.row(row).end());
+    std::erase_if(values, [](double value) { return !std::isfinite(value); });
+    const std::size_t count = values.size();
+    if (count < kGroupMocks) continue;
+    std::ranges::sort(values);
+    const double span = values[count - 1 - count / 10] - values[count / 10];
+    for (std::size_t k = count / 5; k <= count - count / 5; ++k) {
+      if (!(values[k] - values[k - 1] > kGroupGap * span)) continue;
+      data.warnings.push_back(
+          text("the mocks fall into groups: at s = {:g}, {} are at most {:.3g} and {} at least "
+               "{:.3g}, so they may mix samples or multipoles; give --multipoles if each stack is "
+               "a multipole, or --mock-layout files if each file is one mock",
+               data.s[row], k, values[k - 1], count - k, values[k]));
+      break;
+    }
+    return;
+  }
 }
 
 void warn_of_scales(Measurement& data, const std::string& xi_subject,

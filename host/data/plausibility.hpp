@@ -16,6 +16,10 @@ void warn_of_scales(Measurement& data, const std::string& xi_subject,
 /// Warns of the bin of a fit that lies farthest off a smooth curve, if that is far.
 void warn_of_stray_bin(Measurement& data, const std::string& subject);
 
+/// Warns if mocks fall into separate groups, as when multipoles are taken for mocks. `mocks` has a
+/// column a mock, and a row for each row of `data`, which ascend.
+void warn_of_mock_groups(Measurement& data, const Matrix& mocks);
+
 /// Warns if the acoustic peak of a whole, ascending measurement lies where it would in Mpc.
 void warn_of_unit(Measurement& data, const std::string& subject);
 

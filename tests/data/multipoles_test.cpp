@@ -173,6 +173,11 @@ TEST(Multipoles, OfMocksComeFromOneStackOrAStackEach) {
         {0, 2});
   }
   expect_survey(fitted(files, "--multipoles 0,2 --mocks bare_zero --mocks bare_two"), {0, 2});
+  EXPECT_THAT(joined(fitted(files, "--mocks zero --mocks two").warnings),
+              HasSubstr("the mocks fall into groups"));
+  EXPECT_THAT(joined(read_mocks({"zero", "two"}, request_with(files, "").read).mean.warnings),
+              HasSubstr("the mocks fall into groups"));
+  EXPECT_THAT(joined(fitted(files, "--mocks zero").warnings), testing::Not(HasSubstr("groups")));
   EXPECT_EQ(read_mocks({"stacked", "cube"}, options).xi.rows(), 100);
   EXPECT_THAT(error_of([&] { read_mocks({"zero", "zero"}, options); }), HasSubstr("too like it"));
   EXPECT_THAT(error_of([&] {

@@ -30,6 +30,26 @@ Labelled one_mock(const Table& table, const StackOptions& options,
   return mock;
 }
 
+/// One mock that is only ξ, in the expected bins, with a row or a column for each multipole.
+std::optional<Labelled> bare_mock(const Table& table, const StackOptions& options) {
+  const Matrix poles =
+      table.rows() == options.bins ? algebra::transposed(table.values) : table.values;
+  if (poles.columns() != options.bins || poles.rows() > kMaxBlocks || !table.names.empty() ||
+      !table.words.empty() || !(options.columns.s + options.columns.xi + options.array).empty()) {
+    return {};
+  }
+  for (std::size_t pole = 0; pole < poles.rows(); ++pole) {
+    if (typical_size({poles.row(pole).begin(), poles.row(pole).end()}) > 1) return {};
+  }
+  Labelled mock{Labelled::Kind::mocks,
+                {table.file, poles.values().size()},
+                algebra::column(poles.values()),
+                "a file a mock"};
+  mock.labels.block_size = options.bins;
+  mock.names = {table.file};
+  return mock;
+}
+
 /// The array of an archive that is a stack; null if the archive is one measurement.
 const Array* stack_array(const Document& document, const StackOptions& options) {
   if (!options.array.empty()) return &find_array(document, options.array, "--cov-column");
@@ -252,6 +272,9 @@ std::vector<Labelled> stacks_of(Document document, const StackOptions& options, 
       options.layout == MockLayout::files || leaf_table(document, measurement_group(document));
   if (const Array* array = archive && !one ? stack_array(document, options) : nullptr) {
     return array_stacks(document, *array, options);
+  }
+  if (options.layout == MockLayout::files && !archive && !document.matrix) {
+    if (auto mock = bare_mock(only_table(document), options)) return {std::move(*mock)};
   }
   if (archive || one || document.matrix)
     return {one_mock(curve_table(std::move(document)), options)};

@@ -195,6 +195,31 @@ TEST(Multipoles, NeverShareABlock) {
               HasSubstr("no column or rows of multipole 2"));
 }
 
+/// Adds a file for each of 50 mocks of multipoles 0 and 2, whose array of 2 x 20 `arrays_of` puts
+/// in its layout. Returns the options that name them.
+template <class Layout>
+std::string add_mock_files(MemoryInputs& files, Layout arrays_of) {
+  const Matrix mocks = mocks_of(rows_in_order({0, 2}), 50);
+  std::string flags;
+  for (std::size_t mock = 0; mock < mocks.columns(); ++mock) {
+    Matrix poles(2, 20);
+    for (std::size_t row = 0; row < mocks.rows(); ++row) poles.values()[row] = mocks(row, mock);
+    files[fmt::format("mock{}", mock)] = arrays_of(poles);
+    flags += fmt::format(" --mocks mock{}", mock);
+  }
+  return flags;
+}
+
+TEST(Multipoles, OfMocksComeFromABareArrayEach) {
+  MemoryInputs files{{"xi", row_lines("{s} {xi}", kRows)}};
+  for (const bool in_rows : {true, false}) {
+    const std::string mocks = add_mock_files(files, [in_rows](const Matrix& poles) {
+      return Arrays{named("", in_rows ? poles : algebra::transposed(poles))};
+    });
+    expect_survey(fitted(files, "--mock-layout files --multipoles 0,2" + mocks), {0, 2});
+  }
+}
+
 TEST(Multipoles, OfRealSurveysAreRead) {
   NEEDS_REFERENCE_DATA();
   const std::string ross = "data/boss_dr12_combined/Ross_2016_COMBINEDDR12_zbin3_";

@@ -39,6 +39,9 @@ struct ColumnList {
   }
 };
 
+/// The last part of an array's path.
+std::string base_name(const Array& array) { return array.name.substr(array.name.rfind('/') + 1); }
+
 bool holds_xi(const Array& array) {
   const Role role = meaning_of(array).role;
   return role == Role::xi || role == Role::s2_xi;
@@ -87,9 +90,7 @@ const Array& find_array(const Document& document, std::string_view name, std::st
          list_arrays(document));
 }
 
-Meaning meaning_of(const Array& array) {
-  return meaning_of(std::string_view(array.name).substr(array.name.rfind('/') + 1));
-}
+Meaning meaning_of(const Array& array) { return meaning_of(base_name(array)); }
 
 Axis axis_of_arrays(const Document& document) {
   Axis axis;
@@ -104,9 +105,30 @@ Axis axis_of_arrays(const Document& document) {
   if (s == nullptr) s = array_with(document, Role::mean);
   if (s == nullptr) return axis;
   if (s->values.size() != axis.edges.size()) axis = {};
-  if (names_middle(s->name.substr(s->name.rfind('/') + 1))) axis.point = BinLabel::centre;
+  if (names_middle(base_name(*s))) axis.point = BinLabel::centre;
   axis.s = s->values;
   return axis;
+}
+
+bool is_mu_grid(const Array& array, const Document& document, std::size_t angles) {
+  return std::ranges::is_permutation(array.shape,
+                                     Indices{axis_of_arrays(document).s.size(), angles});
+}
+
+void add_mu_centres(Document& document) {
+  std::vector<Array>& arrays = document.arrays;
+  const auto edges = std::ranges::find_if(arrays, [](const Array& array) {
+    return array.shape.size() == 1 && name_key(base_name(array)) == "muedges";
+  });
+  if (edges == arrays.end() || array_with(document, Role::mu) != nullptr ||
+      array_with(document, Role::ell) != nullptr) {
+    return;
+  }
+  const std::vector<double> mu = axis_from_edges(*edges).s;
+  const auto is_grid = [&](const Array& array) {
+    return holds_xi(array) && is_mu_grid(array, document, mu.size());
+  };
+  if (std::ranges::any_of(arrays, is_grid)) arrays.push_back({"mu", {mu.size()}, mu});
 }
 
 void read_label_arrays(Labels& labels, const Document& document) {
@@ -138,7 +160,7 @@ Table table_of_arrays(const Document& document) {
   ColumnList list;
   for (const Array& array : document.arrays) {
     const Role role = meaning_of(array).role;
-    const std::string name = array.name.substr(array.name.rfind('/') + 1);
+    const std::string name = base_name(array);
     if (blocked != nullptr && &array == others) {
       list.add(name, picked(array.values, block_of));
     } else if (array.shape == Indices{bins} && role != Role::edges) {

@@ -21,6 +21,12 @@ const Array* array_with(const Document& document, Role role);
 /// The separations and edges among the arrays; empty if there are none.
 Axis axis_of_arrays(const Document& document);
 
+/// Whether an array has one axis for the document's separations, and one for so many bins of μ.
+bool is_mu_grid(const Array& array, const Document& document, std::size_t angles);
+
+/// Adds an array `mu` to an archive of ξ(s, μ) that has only `mu_edges`.
+void add_mu_centres(Document& document);
+
 /// Adds the separations and multipoles among the arrays, each of which may be listed for every row
 /// or only once, to labels that have none.
 void read_label_arrays(Labels& labels, const Document& document);

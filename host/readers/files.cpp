@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "formats/uneven_rows.hpp"
+#include "readers/array_tables.hpp"
 #include "readers/axis.hpp"
 #include "readers/vocabulary.hpp"
 #include "support/refuse.hpp"
@@ -46,7 +47,9 @@ std::optional<Table> grid_table(LineCursor cursor) {
 }  // namespace
 
 Document read_document(const std::string& path, const MemoryInputs& memory) {
-  return parse_document(path, memory, {is_known_name, grid_table});
+  Document document = parse_document(path, memory, {is_known_name, grid_table});
+  add_mu_centres(document);
+  return document;
 }
 
 }  // namespace io

@@ -53,8 +53,10 @@ std::optional<Labelled> bare_mock(const Table& table, const StackOptions& option
 /// The array of an archive that is a stack; null if the archive is one measurement.
 const Array* stack_array(const Document& document, const StackOptions& options) {
   if (!options.array.empty()) return &find_array(document, options.array, "--cov-column");
+  const Array* mu = array_with(document, Role::mu);
   std::vector<const Array*> candidates;
   for (const Array& array : document.arrays) {
+    if (mu != nullptr && is_mu_grid(array, document, mu->values.size())) continue;
     const Meaning meaning = meaning_of(array);
     const bool wide =
         array.shape.size() > 2 ||

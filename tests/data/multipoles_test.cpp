@@ -220,6 +220,31 @@ TEST(Multipoles, OfMocksComeFromABareArrayEach) {
   }
 }
 
+TEST(Multipoles, ComeFromArchivesOfAGridInMu) {
+  constexpr std::size_t kAngles = 8;
+  std::vector<double> edges{0};
+  std::vector<double> centres;
+  Matrix legendre(2, kAngles, 1);
+  for (std::size_t k = 0; k < kAngles; ++k) {
+    const double lo = edges.back();
+    const double hi = edges.emplace_back(lo + 1.0 / kAngles);
+    centres.push_back((lo + hi) / 2);
+    legendre(1, k) = (hi * hi + hi * lo + lo * lo - 1) / 2;
+  }
+  for (const NamedArray& mu : {named("mu", centres), named("mu_edges", edges)}) {
+    SCOPED_TRACE(mu.name);
+    const auto archive_of = [&](const Matrix& poles) {
+      return Arrays{named("s", survey_bins()), mu,
+                    named("xi", algebra::product(algebra::transposed(poles), legendre))};
+    };
+    Matrix poles(2, 20);
+    std::ranges::copy(xi_at(rows_in_order({0, 2})), poles.values().begin());
+    MemoryInputs files{{"xi", archive_of(poles)}};
+    const std::string mocks = add_mock_files(files, archive_of);
+    expect_survey(fitted(files, "--multipoles 0,2" + mocks), {0, 2});
+  }
+}
+
 TEST(Multipoles, OfRealSurveysAreRead) {
   NEEDS_REFERENCE_DATA();
   const std::string ross = "data/boss_dr12_combined/Ross_2016_COMBINEDDR12_zbin3_";

@@ -165,7 +165,8 @@ Table table_of_arrays(const Document& document) {
       list.add(name, picked(array.values, block_of));
     } else if (array.shape == Indices{bins} && role != Role::edges) {
       if (blocks == 1 || role != Role::error) list.add(name, picked(array.values, bin_of));
-    } else if (blocked != nullptr && (holds_xi(array) || role == Role::error) &&
+    } else if (blocked != nullptr &&
+               (holds_xi(array) || role == Role::error || role == Role::variance) &&
                has_blocks(array, blocks, bins)) {
       Indices cells(bin_of.size());
       for (std::size_t row = 0; row < cells.size(); ++row) {

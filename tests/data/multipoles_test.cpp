@@ -245,6 +245,17 @@ TEST(Multipoles, ComeFromArchivesOfAGridInMu) {
   }
 }
 
+TEST(Multipoles, HaveTheirVariancesInAnArchive) {
+  const Matrix covariance = covariance_of(kRows);
+  Matrix variance(3, 20);
+  for (std::size_t row = 0; row < kRows.size(); ++row)
+    variance.values()[row] = covariance(row, row);
+  const MemoryInputs files{
+      {"xi", Arrays{named("s", survey_bins()), named("xi", xi_at(kRows)), named("var", variance)}}};
+  EXPECT_DOUBLE_EQ(fitted(files, "--diagonal-errors --multipoles 0,2").covariance(12, 12),
+                   variance(1, 6));
+}
+
 TEST(Multipoles, OfRealSurveysAreRead) {
   NEEDS_REFERENCE_DATA();
   const std::string ross = "data/boss_dr12_combined/Ross_2016_COMBINEDDR12_zbin3_";

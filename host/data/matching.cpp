@@ -133,6 +133,23 @@ void warn_of_block_ends(const Labelled& file, const Indices& block, const Picked
            picked.file, bins, measured.file, kGiveSeparations));
 }
 
+/// The covariance of two or three wedges has the size of that of as many multipoles.
+void warn_of_multipole_blocks(const Labelled& file, const Request& request, Picked& picked) {
+  const std::size_t bins = request.measured->axis.s.size();
+  const std::size_t wedges = picked.cells[0].size();
+  if (wedges < 2 || wedges > 3) return;
+  const auto level = [&](std::size_t wedge) {
+    Indices rows;
+    for (std::size_t bin = 0; bin < bins; ++bin) rows.push_back(picked.cells[bin][wedge].row);
+    return median_of(variances(file, rows));
+  };
+  if (!(level(0) < kLowerMultipole * level(1))) return;
+  picked.warnings.push_back(
+      text("{} was read as the covariance of {} wedges, but its variances rise as those of "
+           "multipoles do; if it is of multipoles, give {} 1",
+           picked.file, wedges, request.block.option));
+}
+
 /// Whether a file of as many rows as the measurement's table has the table's blocks: each multipole
 /// is then one block, and the variances rise with the multipoles that the table gives. Throws
 /// InputError where they do not and the table gives none.
@@ -218,6 +235,7 @@ void follow_measurement(const Labelled& file, const Indices& rows, const Request
       for (Term& term : terms) term.row += rows[0];
     }
     picked.description += "; row by row like the measurement";
+    warn_of_multipole_blocks(file, request, picked);
     return;
   }
 

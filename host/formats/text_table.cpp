@@ -256,14 +256,20 @@ Table read_rows(const LineCursor& cursor, const std::string& file, std::string_v
   }
 }
 
-/// R leaves the column of row numbers out of the header.
+/// Whether the first column holds row numbers that the header has no name for. R quotes such a
+/// header. pandas indents it, and numbers from 0, though it may start again.
+bool has_unnamed_index(const Table& table, std::string_view header, bool indented) {
+  std::vector<double> first = table.column(0);
+  if (header.starts_with('"')) return counts_up(first);
+  first.resize(std::min(first.size(), kMinFitBins));
+  return indented && counts_up(first) && first[0] == 0;
+}
+
 std::vector<std::string> names_of(const Table& table, const std::vector<std::string>& comments,
-                                  const TextRules& rules) {
+                                  bool indented, const TextRules& rules) {
   std::vector<std::string> names = column_names(comments, table.columns(), rules.is_known_name);
-  if (!names.empty() || comments.empty() || !comments.back().starts_with('"') ||
-      !counts_up(table.column(0))) {
+  if (!names.empty() || comments.empty() || !has_unnamed_index(table, comments.back(), indented))
     return names;
-  }
   names = column_names({comments.back()}, table.columns() - 1, rules.is_known_name);
   if (!names.empty()) names.emplace(names.begin());
   return names;
@@ -311,8 +317,10 @@ Table parse_text_table(std::string_view content, const std::string& file, const 
     if (const auto comment = cursor.comment()) {
       comments.emplace_back(*comment);
     } else if (starts_data(cursor)) {
-      Table table = read_data(cursor, file, above ? trim(above->line()) : "", rules);
-      if (table.names.empty()) table.names = names_of(table, comments, rules);
+      const std::string_view header = above ? above->line() : "";
+      Table table = read_data(cursor, file, trim(header), rules);
+      const bool indented = header.find_first_of(" \t") == 0;
+      if (table.names.empty()) table.names = names_of(table, comments, indented, rules);
       if (above) refuse_lost_row(*above, table);
       table.comments = std::move(comments);
       return table;

@@ -59,6 +59,7 @@ class KeyFinder {
       });
     }
     for (const std::size_t column : free_) {
+      if (counts_up(table_.column(column))) continue;  // the row numbers that pandas writes
       const bool few =
           !distinct_[column].empty() && distinct_[column].size() <= kMaxBlocks * kMaxBlocks;
       const bool whole = std::all_of(distinct_[column].begin(), distinct_[column].end(),

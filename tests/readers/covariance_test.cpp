@@ -58,6 +58,15 @@ TEST(Covariance, ReadsLongFormWholeOrAsTriangle) {
   }
 }
 
+TEST(Covariance, PassesOverRowNumbersInLongForm) {
+  std::string numbered = ",s1,s2,value\n";
+  std::size_t row = 0;
+  for (const std::string& line : lines_of(element_lines("{si},{sj},{c}", sample().covariance))) {
+    numbered += std::to_string(row++) + "," + line + "\n";
+  }
+  expect_sample_from({{"pandas", with_covariance(numbered)}});
+}
+
 TEST(Covariance, FindsTheMonopoleInLongForm) {
   const Matrix two = algebra::corner(sample_multipole_covariance(), 2 * kBins, 2 * kBins);
   const std::string labelled = element_lines("{li} {lj} {si} {sj} {c}", two, Part::upper);

@@ -61,6 +61,7 @@ TEST(Curve, FindsColumnsByName) {
       {"quadrupole first", table("s xi_quad xi_mono", "{s} {xi2} {xi}")},
       {"a line a column", table("# Column 1: xi\n# Column 2: s\n#", "{xi} {s}")},
       {"pandas", table(",s,xi", "{i},{s},{xi}")},
+      {"pandas with tabs", table("\ts\txi", "{i}\t{s}\t{xi}")},
       {"R", table(R"("s" "xi")", R"("{n}" {s} {xi})")},
       {"options by name", table("a b c", "{xi} 1 {s}", "--s-column c --xi-column a")},
       {"options by number", table("", "{xi} {hi} {lo}", "--edge-columns 3,2 --xi-column 1")},

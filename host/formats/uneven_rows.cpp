@@ -69,7 +69,8 @@ std::optional<std::pair<std::string, std::string>> split_at_matrix(std::string_v
   std::vector<std::string_view> lines;
   Numbers row;
   double stated = 0;
-  for (std::size_t width = 0;; width = row.empty() ? width : row.size()) {
+  std::size_t width = 0;
+  for (;; width = row.empty() ? width : row.size()) {
     if (!cursor.next_row() || lines.size() > kMaxDenseBins) return {};
     row = numbers_on(cursor);
     if (row.empty()) continue;
@@ -81,7 +82,11 @@ std::optional<std::pair<std::string, std::string>> split_at_matrix(std::string_v
   }
   if (lines.size() < kMinFitBins) return {};
   std::size_t rows = 1;
-  while (cursor.next_row()) ++rows;
+  LineCursor last = cursor;
+  for (; cursor.next_row(); ++rows) last = cursor;
+  // A matrix also ends on its diagonal, unlike a long table in which mock 2 starts at s = 2.
+  const Numbers end = numbers_on(last);
+  if (row.size() == width && (end.size() < 2 || end[0] != end[1])) return {};
   const auto covers = [&](std::size_t bins) {
     for (std::size_t size = bins; size <= kMaxBlocks * bins; size += bins) {
       if (rows == size * size || 2 * rows == size * (size + 1)) return row.size() > 2;

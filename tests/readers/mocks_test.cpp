@@ -96,6 +96,17 @@ TEST(ReadMocks, ReturnsEachMockAndTheirMean) {
   EXPECT_NEAR(stack.mean.xi[0], sample().xi[0], 1e-16);  // rounding of a sum near 0.02
 }
 
+TEST(ReadMocks, TakesNoLongTableForATableAndItsCovariance) {
+  // After the 10 rows of mock 1 come 10 x 10 more, and the first of them starts "2 2".
+  std::string table = "mock s xi\n";
+  for (int mock = 1; mock <= 11; ++mock) {
+    for (int s = 2; s < 40; s += 4) table += fmt::format("{} {} {}\n", mock, s, 0.01 * mock / s);
+  }
+  ReadOptions options;
+  options.in_memory["stack"] = table;
+  EXPECT_EQ(read_mocks({"stack"}, options).xi.rows(), 11);
+}
+
 TEST(ReadMocks, RebinsEachMockLikeAMeasurement) {
   ReadOptions options = request_of({one_mock_lines(3), plain_cov(), "--rebin 2"}).read;
   const Measurement one = read_measurement(options);

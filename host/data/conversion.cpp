@@ -106,8 +106,9 @@ void convert_covariance(Measurement& data, Quantity quantity, std::uint64_t real
     if (const double share = usual_ratio(covariance_errors(data), data.xi); share < kTinyError) {
       data.warnings.push_back(text(
           "as the covariance of s^2 xi, {} gives errors of only {:.1e} of xi; if it is that of "
-          "xi, give --cov-quantity xi",
-          covariance_source(data).path, share));
+          "xi, {}",
+          covariance_source(data).path, share,
+          data.variance.empty() ? "give --cov-quantity xi" : "multiply the error column by s^2"));
     }
   }
   scale_to_mean(data, realisations);

@@ -101,6 +101,7 @@ TEST(Multipoles, ThatAreMissingAreRefused) {
   };
   EXPECT_THAT(refusal(with_joint_covariance(one_pole(0)), "0,2"),
               HasSubstr("xi has no column or rows of multipole 2"));
+  EXPECT_THAT(refusal(with_joint_covariance(one_pole(0)), "0,2"), HasSubstr("--xi-column"));
   EXPECT_THAT(refusal(with_joint_covariance(mu_lines(2, 0)), "0,2,4"),
               HasSubstr("too few for multipole 4"));
   EXPECT_THAT(refusal(with_joint_covariance(one_pole(0)), "0,4"), HasSubstr("give 0,2 or 0,2,4"));

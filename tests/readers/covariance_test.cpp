@@ -141,6 +141,11 @@ TEST(Covariance, ComesFromTheErrorsAloneWithAWarning) {
   EXPECT_THAT(joined(data.warnings), HasSubstr("ignores the correlations"));
 }
 
+TEST(Covariance, FromErrorsOfXiBesideS2XiIsSuspect) {
+  expect_warnings({{{"s s2xi err\n" + bin_lines("{s} {s2xi} {err}"), "", "--diagonal-errors"},
+                    {"multiply the error column by s^2"}}});
+}
+
 TEST(Sources, SayHowEachFileWasUnderstood) {
   const Measurement data = selected({"r xi0 err\n" + bin_lines("{s} {xi} {err}"),
                                      matrix_lines(sample_multipole_covariance())})

@@ -342,8 +342,7 @@ Indices choose_blocks(const Labelled& file, const Blocks& blocks, const Request&
          std::ranges::any_of(index_range(stated.size()), comes_between))) {
       refuse(
           "the variances of the unlabelled blocks of {} do not rise as those of multipoles 0, 2 "
-          "and "
-          "4 do; put them in that order, or label them",
+          "and 4 do; put them in that order, or label them",
           file.labels.file);
     }
     if (own == stated.end() && level(block) < 1.05 * level(chosen.back())) {

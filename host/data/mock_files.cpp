@@ -79,6 +79,7 @@ class StackJoiner {
         stacks_.push_back(picked_mocks(std::move(stack), {"mocks", path, "", digest}));
       }
       digests_ += digest + '\n';
+      ++files_;
     } catch (const InputError& error) {
       if (!among_many) throw;
       return leave_out(error.what());
@@ -107,13 +108,11 @@ class StackJoiner {
                  typical.source,
                  typical.named_separations};
     for (const auto& [stack, column] : kept) joined.stack.names.push_back(stack->names[column]);
-    const std::size_t files =
-        static_cast<std::size_t>(std::count(digests_.begin(), digests_.end(), '\n'));
-    joined.stack.description.insert(
-        0,
-        text("{} mocks{}, ", kept.size(), files > 1 ? text(" in {} files like this", files) : ""));
+    joined.stack.description.insert(0,
+                                    text("{} mocks{}, ", kept.size(),
+                                         files_ > 1 ? text(" in {} files like this", files_) : ""));
     if (joined.rows) joined.rows->cells = picking(index_range(like.labels.size));
-    if (files > 1) joined.source.sha256 = sha256(digests_);
+    if (files_ > 1) joined.source.sha256 = sha256(digests_);
     joined.skipped = std::move(skipped_);
     return joined;
   }
@@ -172,6 +171,7 @@ class StackJoiner {
   std::vector<Mocks> stacks_;
   std::vector<std::string> skipped_;
   std::string digests_;
+  std::size_t files_ = 0;
   std::size_t mocks_ = 0;
   std::size_t values_ = 0;
 };

@@ -112,8 +112,7 @@ class Assembler {
     if (size * size > kSparsest * table_.rows()) {
       refuse(
           "{} has only {} elements for its {} bins; it may be truncated, so copy it again, and "
-          "give "
-          "the zeros too",
+          "give the zeros too",
           table_.file, table_.rows(), size);
     }
     found_.values = Matrix(size, size, NAN);

@@ -9,6 +9,7 @@
 #include "jobs/diagnosis.hpp"
 #include "model/series_basis.hpp"
 #include "support/refuse.hpp"
+#include "theory/redshift_space.hpp"
 
 namespace linpoint {
 namespace {
@@ -43,6 +44,16 @@ Check plain_check(const Measurement& measurement, FitSetup setup, Sampler& sampl
   setup.options.averaging = {};
   setup.options.calibrate = false;
   return sampled_check(fit_models(measurement, setup), setup, sampler);
+}
+
+/// The Σ for the Laguerre check of an lcdm fit: the fit's own, or that of the monopole of its
+/// multipoles. Empty where the default after reconstruction applies.
+std::optional<double> laguerre_check_smearing(const RedshiftSpaceOptions& given,
+                                              const FitSetup& setup) {
+  if (!setup.fiducial.space) return setup.smearing();
+  const bool reconstructed = given.reconstruction != Reconstruction::none;
+  if (reconstructed && !given.smearing_perp && !given.smearing_par) return {};
+  return monopole_smearing(*setup.fiducial.space);
 }
 
 using Change = std::pair<std::string, FitOptions>;
@@ -143,7 +154,8 @@ BasisCheck basis_check(Basis basis, const Measurement& measurement, const FitOpt
   options.data.covariance_correction = given.data.covariance_correction;
   options.data.drop_bad_bins = given.data.drop_bad_bins;
   options.model.basis = basis;
-  options.model.smearing = basis == Basis::lcdm ? given.model.smearing : setup.smearing();
+  options.model.smearing = basis == Basis::lcdm ? given.model.smearing
+                                                : laguerre_check_smearing(given.model.space, setup);
   options.model.space.reconstruction = given.model.space.reconstruction;
   options.model.tables.bin_weights = setup.options.model.tables.bin_weights;
   options.fiducial = given.fiducial;

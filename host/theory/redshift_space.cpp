@@ -5,6 +5,15 @@
 #include "support/refuse.hpp"
 
 namespace linpoint {
+namespace {
+
+/// The mean of μ² over angles, weighted by Kaiser's factor (1 + β μ²)².
+double mean_mu_squared(double beta) {
+  const double boost = 1 + 2 * beta / 3 + beta * beta / 5;
+  return (1 + 6 * beta / 5 + 3 * beta * beta / 7) / (3 * boost);
+}
+
+}  // namespace
 
 Options options_of(RedshiftSpaceOptions& space) {
   return {
@@ -60,9 +69,12 @@ RedshiftSpace settled_space(const RedshiftSpaceOptions& space) {
 }
 
 double monopole_smearing_factor(double growth_rate, double beta) {
-  const double boost = 1 + 2 * beta / 3 + beta * beta / 5;
-  const double along_sight = (1 + 6 * beta / 5 + 3 * beta * beta / 7) / (3 * boost);
-  return std::sqrt(1 + growth_rate * (2 + growth_rate) * along_sight);
+  return std::sqrt(1 + growth_rate * (2 + growth_rate) * mean_mu_squared(beta));
+}
+
+double monopole_smearing(const RedshiftSpace& space) {
+  return std::sqrt(std::lerp(space.smearing_perp * space.smearing_perp,
+                             space.smearing_par * space.smearing_par, mean_mu_squared(space.beta)));
 }
 
 }  // namespace linpoint

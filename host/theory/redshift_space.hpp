@@ -29,5 +29,7 @@ RedshiftSpace settled_space(const RedshiftSpaceOptions& space);
 
 /// Σ_eff / Σ: the rms of the smearing over angles, weighted by Kaiser's factor.
 double monopole_smearing_factor(double growth_rate, double beta);
+/// Σ_eff itself, for any Σ⊥ and Σ∥.
+double monopole_smearing(const RedshiftSpace& space);
 
 }  // namespace linpoint

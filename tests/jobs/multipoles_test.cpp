@@ -152,5 +152,19 @@ TEST(Multipoles, CoverTheTruthOfThePatchyMocks) {
   }
 }
 
+TEST(Multipoles, GiveTheirSmearingToTheLaguerreCheck) {
+  const Measurement rows = expected_rows();
+  const auto smearing = [&](const std::string& words) {
+    const FitOptions options = with_words(FitOptions(), "--multipoles=0,2 --samples=500 " + words);
+    return fit(rows, options).laguerre.value().smearing;
+  };
+  const double of_tracers = compute_theory(with_words(TheoryRequest(), kTheory)).theory.smearing;
+  EXPECT_NEAR(smearing(kTheory), of_tracers, 1e-9);
+  // Without a bias, β is 0.4 in place of 0.37, which changes Σ by 0.3%.
+  EXPECT_NEAR(smearing("--redshift=0.57"), of_tracers, 0.05);
+  EXPECT_DOUBLE_EQ(smearing("--smearing-perp=7 --smearing-par=7"), 7);
+  EXPECT_EQ(smearing("--reconstruction=recsym"), 4.5);
+}
+
 }  // namespace
 }  // namespace linpoint::test

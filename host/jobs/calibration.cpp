@@ -78,6 +78,8 @@ void settle_calibration(FitSetup& setup) {
     io::refuse("--calibrate already removes the offset of --polynomial-correction; drop that");
   }
   ModelOptions& model = options.model;
+  // The polynomial basis needs no smearing, so the calibration's curves take the theory's.
+  if (!model.smearing) warn_of_defaults(options.fiducial.theory, fiducial.warnings);
   const Bounds<int> candidates = candidate_degrees(model);
   model.degree = candidates.lo == candidates.hi ? candidates.lo : kCalibratedDegree;
   if (model.degrees && candidates.lo < candidates.hi) {

@@ -53,5 +53,14 @@ TEST(Distances, SayInWhichCosmologyTheSeparationsAre) {
   }
 }
 
+TEST(CalibratedPolynomial, DoesNotTakeTheSmearingOfMatterInSilence) {
+  const auto warnings = [](const std::string& theory) {
+    const std::string words = "--basis=polynomial --calibrate --samples=2e4 --skip-checks ";
+    return fit(mock_measurement(), with_words(FitOptions(), words + theory)).warnings;
+  };
+  EXPECT_THAT(warnings("--redshift=0.57"), Contains(HasSubstr("without --bias")));
+  EXPECT_THAT(warnings(kTheory), testing::Not(Contains(HasSubstr("without --bias"))));
+}
+
 }  // namespace
 }  // namespace linpoint::test

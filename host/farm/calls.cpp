@@ -1,6 +1,7 @@
 #include "farm/calls.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "data/io_options.hpp"
 #include "farm/farm_options.hpp"
@@ -45,6 +46,20 @@ void warn_of_idle(const Settings& settings, bool with_checks, std::vector<std::s
   }
 }
 
+/// --input-unit converts the measurement and its covariance, but not the tables of the model.
+template <class Settings>
+void warn_of_table_units(const ReadOptions& files, Settings& settings,
+                         std::vector<std::string>& warnings) {
+  if (files.input_unit != LengthUnit::mpc) return;
+  constexpr std::array kTables{"--basis-file", "--bin-weights", "--templates"};
+  for (const Option& option : options_of(settings)) {
+    if (std::ranges::count(kTables, option.name) == 0 || to_text(option).empty()) continue;
+    warnings.push_back("--input-unit Mpc does not convert the table of " + option.name +
+                       ", whose separations are taken to be in Mpc/h; if they are in Mpc, "
+                       "multiply them by h");
+  }
+}
+
 /// Hands each array to the part that will open it, and shares what reading and fitting both need.
 template <class Settings>
 std::vector<std::string> prepare_reading(ReadOptions& files, Settings& settings,
@@ -57,6 +72,7 @@ std::vector<std::string> prepare_reading(ReadOptions& files, Settings& settings,
   files.in_memory = std::move(arrays);
   auto warnings = share_options(files, settings.data, settings.model.basis, settings.fiducial);
   warn_of_idle(settings, with_checks, warnings);
+  warn_of_table_units(files, settings, warnings);
   return warnings;
 }
 

@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "support/refuse.hpp"
 #include "tests/jobs/gaussian_mocks.hpp"
 #include "tests/jobs/mock_survey.hpp"
 #include "tests/support/results.hpp"
@@ -60,6 +61,19 @@ TEST(CalibratedPolynomial, DoesNotTakeTheSmearingOfMatterInSilence) {
   };
   EXPECT_THAT(warnings("--redshift=0.57"), Contains(HasSubstr("without --bias")));
   EXPECT_THAT(warnings(kTheory), testing::Not(Contains(HasSubstr("without --bias"))));
+}
+
+TEST(InputUnit, SaysThatItLeavesTheTablesOfTheModel) {
+  const Scratch scratch;
+  std::string powers;
+  for (int r = 1; r < 200; ++r) powers += io::text("{} 1 {} {} {}\n", r, r, r * r, r * r * r);
+  // With h = 1 the measurement itself stays as it is.
+  const Arguments words =
+      example_fit() + Arguments{"--basis-file", scratch.write("powers.txt", powers), "--samples",
+                                "1000", "--skip-checks"};
+  const auto warned = HasSubstr("does not convert the table of --basis-file");
+  EXPECT_THAT(run_linpoint(words + Arguments{"--input-unit", "Mpc", "--data-h", "1"}).err, warned);
+  EXPECT_THAT(run_linpoint(words).err, testing::Not(warned));
 }
 
 }  // namespace

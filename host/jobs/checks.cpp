@@ -39,11 +39,11 @@ Check sampled_check(const FittedModels& models, const FitSetup& setup, Sampler& 
                        calibration);
 }
 
-/// The selected degree alone, as it is sampled.
-Check plain_check(const Measurement& measurement, FitSetup setup, Sampler& sampler) {
+/// The setup of the selected degree alone, with no averaging and no calibration.
+FitSetup without_corrections(FitSetup setup) {
   setup.options.averaging = {};
   setup.options.calibrate = false;
-  return sampled_check(fit_models(measurement, setup), setup, sampler);
+  return setup;
 }
 
 /// The Σ for the Laguerre check of an lcdm fit: the fit's own, or that of the monopole of its
@@ -139,13 +139,24 @@ Estimate reported(Estimate estimate, const FitOptions& options) {
 
 Check polynomial_check(const Measurement& measurement, FitSetup setup, Sampler& sampler) {
   setup.options.model.basis = Basis::polynomial;
-  return plain_check(measurement, std::move(setup), sampler);
+  setup = without_corrections(std::move(setup));
+  return sampled_check(fit_models(measurement, setup), setup, sampler);
 }
 
-Check converged_check(const Measurement& measurement, FitSetup setup, Sampler& sampler) {
-  constexpr int kConvergedDegree = 10;
+std::optional<Check> converged_check(const Measurement& measurement, FitSetup setup,
+                                     Sampler& sampler, std::vector<std::string>& warnings) {
   setup.options.model.degree = kConvergedDegree;
-  return plain_check(measurement, std::move(setup), sampler);
+  setup = without_corrections(std::move(setup));
+  std::optional<FittedModels> models;
+  try {
+    models = fit_models(measurement, setup);
+  } catch (const InputError& error) {
+    const std::string_view why = error.what();
+    warnings.push_back(io::text("the error bar was not checked against degree {}: {}",
+                                kConvergedDegree, why.substr(0, why.find(';'))));
+    return {};
+  }
+  return sampled_check(*models, setup, sampler);
 }
 
 BasisCheck basis_check(Basis basis, const Measurement& measurement, const FitOptions& given,

@@ -14,8 +14,13 @@ Estimate reported(Estimate estimate, const FitOptions& options);
 /// The polynomial basis, at the degree that it selects. `measurement` has its covariance.
 Check polynomial_check(const Measurement& measurement, FitSetup setup, Sampler& sampler);
 
-/// Degree 10. `measurement` has its covariance.
-Check converged_check(const Measurement& measurement, FitSetup setup, Sampler& sampler);
+/// From this degree on, the truncation of the series adds little to the error.
+inline constexpr int kConvergedDegree = 10;
+
+/// The fit at that degree. `measurement` has its covariance. Where the data do not allow so many
+/// terms, this returns nothing and adds a warning.
+std::optional<Check> converged_check(const Measurement& measurement, FitSetup setup,
+                                     Sampler& sampler, std::vector<std::string>& warnings);
 
 /// The monopole under the lcdm or the Laguerre basis with its defaults. `measurement` and `given`
 /// are as the caller of fit() gave them.

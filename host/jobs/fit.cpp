@@ -95,7 +95,7 @@ FitResult fit(const Measurement& measurement, const FitOptions& options, const R
   // A checkpoint holds these passes in this order, so any new one must come last.
   if (!options.skip_checks && mixture.basis.projection.empty()) {
     result.polynomial = polynomial_check(complete, setup, sampler);
-    result.converged = converged_check(complete, setup, sampler);
+    result.converged = converged_check(complete, setup, sampler, result.data.warnings);
   }
   if (options.robustness) result.robustness = check_robustness(complete, models, setup, sampler);
   if (!options.skip_checks) {

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <set>
 
+#include "jobs/checks.hpp"
 #include "output/export_files.hpp"
 #include "output/parse.hpp"
 
@@ -15,7 +16,6 @@ constexpr std::string_view kMark = "Exported by linpoint";
 
 /// Whether the error allows for the truncation of the series, or has no series to truncate.
 bool is_constraint(const Json& fit) {
-  constexpr int kConvergedDegree = 10;
   const Json& settings = fit.at("settings");
   if (fit.contains("calibration") || settings.at("basis") == "lcdm") return true;
   if (settings.at("basis") != "laguerre" || settings.value("basis_file", Json()).is_string())

@@ -76,5 +76,18 @@ TEST(InputUnit, SaysThatItLeavesTheTablesOfTheModel) {
   EXPECT_THAT(run_linpoint(words).err, testing::Not(warned));
 }
 
+TEST(ConvergedCheck, DoesNotFailAFitWhoseOwnDegreeIsAllowed) {
+  // With 8 bins and 14 mocks, Percival's factor exists for 4 parameters and not for 11.
+  Measurement mock = mock_measurement();
+  mock.mock_count = 14;
+  const FitResult result =
+      fit(mock, with_words(FitOptions(),
+                           "--smearing=8.3 --samples=2e4 --degree=3 --range=80:112 "
+                           "--covariance-correction=percival"));
+  EXPECT_TRUE(result.polynomial.has_value());
+  EXPECT_FALSE(result.converged.has_value());
+  EXPECT_THAT(result.warnings, Contains(HasSubstr("not checked against degree 10")));
+}
+
 }  // namespace
 }  // namespace linpoint::test

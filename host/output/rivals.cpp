@@ -26,6 +26,8 @@ constexpr const char* kAveraging = "average range_starts range_ends smearing_err
 constexpr const char* kOfSeries =
     "degree degrees calibrate polynomial_correction prior_amplitude prior_width prior_growth "
     "prior_scale prior_zero_mean r_fid sigma_fid";
+constexpr const char* kOfMultipoles =
+    "multipoles more_xi smearing_perp smearing_par beta reconstruction_smoothing";
 constexpr const char* kNotLcdm = "basis=laguerre basis=polynomial basis_file";
 constexpr const char* kLcdm = "basis=lcdm multipoles";
 
@@ -48,7 +50,9 @@ constexpr std::array kRivalries{
     Rivalry{"calibrate basis=laguerre", "polynomial_correction"},
     Rivalry{"polynomial_correction average range_starts range_ends smearing_error", "calibrate"},
     Rivalry{"basis=polynomial", "smearing_error smearing_nodes"},
-    Rivalry{kNotLcdm, "broadband mode_coupling multipoles more_xi smearing_perp smearing_par beta"},
+    Rivalry{kNotLcdm, "broadband mode_coupling"},
+    Rivalry{kNotLcdm, kOfMultipoles},
+    Rivalry{"multipoles=0", kOfMultipoles},
     Rivalry{"basis multipoles", "basis_file basis_prior basis_prior_mean"},
     Rivalry{"basis_file",
             "degree degrees calibrate prior_growth prior_scale prior_zero_mean r_fid sigma_fid"},
@@ -93,8 +97,9 @@ std::set<std::string> displaced_keys(const Options& options,
     const std::string value = to_text(option);
     known.insert(key);
     if (!given(option) || value.empty() || value == "false") continue;
+    causes.insert(io::text("{}={}", key, value));
     // The monopole by itself suits every basis.
-    if (key != "multipoles" || value != "0") causes.insert({key, io::text("{}={}", key, value)});
+    if (key != "multipoles" || value != "0") causes.insert(key);
   }
   std::set<std::string> displaced;
   for (const auto& [cause, rivals, followers, only_beside] : kRivalries) {

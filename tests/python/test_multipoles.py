@@ -63,6 +63,16 @@ def test_the_lcdm_basis_displaces_the_options_of_a_series(mocks, given, tmp_path
     assert numbers_of(result) == numbers_of(linpoint.fit(*arrays, **few, **given))
 
 
+@pytest.mark.parametrize("given", [{"basis": "laguerre"}, {"basis": "lcdm", "multipoles": (0,)}])
+def test_a_monopole_displaces_the_options_of_multipoles(mocks, given, tmp_path):
+    arrays = (mocks.s, mocks.xi[0], mocks.cov)
+    few = {"samples": 500, "reconstruction": "reciso", **TRACERS}
+    space = {"multipoles": (0, 2), "reconstruction_smoothing": 10, "beta": 0.3}
+    linpoint.fit(*arrays, **space, **few).save(tmp_path / "fit.json")
+    result = linpoint.fit(*arrays, config=tmp_path / "fit.json", **given)
+    assert numbers_of(result) == numbers_of(linpoint.fit(*arrays, **few, **given))
+
+
 def test_the_display_has_both_distances(fit):
     for key in ("d_m_over_r_d", "d_h_over_r_d"):
         assert str(fit.distances[key]) in repr(fit)

@@ -6,6 +6,7 @@
 #include "farm/job_json.hpp"
 #include "farm/sealed_file.hpp"
 #include "jobs/fit.hpp"
+#include "jobs/fit_options.hpp"
 #include "model/template_table.hpp"
 #include "output/sampling_report.hpp"
 #include "support/refuse.hpp"
@@ -52,13 +53,23 @@ void follow_checkpoint(Job& job, TheoryOptions& theory, const CheckpointOptions&
   });
 }
 
+/// Writes out the basis and range that an lcdm job implies, as its result will. The job then has
+/// the same hash whether it was typed or repeated with --config.
+void spell_out_lcdm(FitOptions& options, const Measurement& bins) {
+  if (basis_of(options) != Basis::lcdm) return;
+  options = set_up_fit(options, bins).recorded(options);
+  options.data.range_given = true;
+}
+
 void prepare(FitJob& job, const CheckpointOptions& checkpoint) {
   load_files(job.options);
+  spell_out_lcdm(job.options, job.measurement);
   follow_checkpoint(job, job.options.fiducial.theory, checkpoint);
 }
 
 void prepare(EnsembleJob& job, const CheckpointOptions& checkpoint) {
   load_files(job.options.fit);
+  spell_out_lcdm(job.options.fit, job.stack.mean);
   follow_checkpoint(job, job.options.fit.fiducial.theory, checkpoint);
 }
 

@@ -2,6 +2,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
 #include <filesystem>
 
@@ -186,6 +187,18 @@ TEST_F(Checkpoint, OfAnotherJobIsRefusedAndKept) {
               HasSubstr("give each its own"));
   EXPECT_THAT(error_of([&] { run_job(job, {scratch_.path("no/folder")}, stopping_at(0)); }),
               HasSubstr("--checkpoint: cannot write"));
+}
+
+TEST_F(Checkpoint, OfAnLcdmFitIsResumedThroughItsResult) {
+  const Arguments kept{"--checkpoint", every_round_.path};
+  Arguments job = example_fit();
+  job.erase(std::ranges::find(job, "--range"), job.end());
+  const Json first =
+      result_of(job + Arguments{"--basis", "lcdm", "--samples", "1000", "--skip-checks"} + kept);
+  const Json again =
+      result_of(Arguments{"fit", "--config", scratch_.write("fit.json", first.dump())} + kept);
+  EXPECT_EQ(portable_part(again), portable_part(first));
+  EXPECT_THAT(again["run"]["notice"].get<std::string>(), HasSubstr("Resumed"));
 }
 
 }  // namespace

@@ -91,8 +91,9 @@ WorkResult& Farm::next_pass(const Work& work, IndexRange indices) {
     if (other_hash_) refuse_other_job(order_.checkpoint.path);
     io::refuse(
         "this build or machine does not fit and sample like the one that wrote {}; use the same "
-        "build of linpoint and of the C library, or run the job again",
-        merged ? "the shards" : "the checkpoint " + order_.checkpoint.path);
+        "options and build of linpoint and of the C library, or {}",
+        merged ? "the shards" : "the checkpoint " + order_.checkpoint.path,
+        merged ? "run the job again" : "remove that file to start afresh");
   } else if (number == (order_.merged ? 1 : 0)) {
     notify(io::text("resuming from {}, {}", order_.checkpoint.path, done_text()));
     add_notice(info_, io::text("Resumed from {}, {}.", order_.checkpoint.path, done_text()));

@@ -172,9 +172,7 @@ Warning rough_ruler(const FitResult& result) {
       "alpha, D_V and D_V/r_d are about {:.1f}% too low, as they take their ruler from Eisenstein "
       "& "
       "Hu's spectrum; give {} before quoting them. r_LP and y_LP do not use the ruler",
-      -100 * kBuiltInRulerOffset,
-      result.options.fiducial.theory.transfer == Transfer::eisenstein_hu ? "--transfer camb"
-                                                                         : "--power-spectrum");
+      -100 * kBuiltInRulerOffset, better_spectrum(result.options.fiducial.theory));
 }
 
 }  // namespace

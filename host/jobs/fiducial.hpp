@@ -46,6 +46,12 @@ struct Fiducial {
 /// Whether any option needs the fiducial theory. By itself, --h only converts units.
 bool asks_for_theory(const TheoryOptions& options);
 
+/// The option that replaces Eisenstein & Hu's spectrum. Where that was not asked for, it stands in
+/// for a cosmology that the fit to CAMB does not cover.
+inline const char* better_spectrum(const TheoryOptions& options) {
+  return options.transfer == Transfer::eisenstein_hu ? "--transfer camb" : "--power-spectrum";
+}
+
 /// Also completes `model` with the default smearings that it needs, and validates it.
 /// `alternative` tells a user how to do without the smearing. `made` saves making the theory again.
 /// Throws InputError.

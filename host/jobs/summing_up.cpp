@@ -102,8 +102,8 @@ void warn_of_truth(EnsembleResult& result) {
   } else if (assumed && result.theory->transfer == Transfer::eisenstein_hu) {
     result.warnings.push_back(io::text(
         "the truth is that of Eisenstein & Hu's spectrum, whose r_LP is about {:.1f}% below "
-        "CAMB's; unless the mocks were made with it, give --truth or --transfer camb",
-        -100 * kBuiltInRulerOffset));
+        "CAMB's; unless the mocks were made with it, give --truth or {}",
+        -100 * kBuiltInRulerOffset, better_spectrum(options.fit.fiducial.theory)));
   }
   if (result.calibration && !options.simulate &&
       result.theory->transfer == Transfer::eisenstein_hu) {

@@ -201,5 +201,14 @@ TEST_F(Checkpoint, OfAnLcdmFitIsResumedThroughItsResult) {
   EXPECT_THAT(again["run"]["notice"].get<std::string>(), HasSubstr("Resumed"));
 }
 
+TEST_F(Checkpoint, OfAnotherCheckSaysToRemoveIt) {
+  // The spectrum enters only the lcdm check, which the hash of such a job does not cover.
+  const Arguments job =
+      example_fit() + Arguments{"--samples", "1000", "--checkpoint", every_round_.path};
+  result_of(job);
+  EXPECT_THAT(run_linpoint(job + Arguments{"--transfer", "eisenstein-hu"}).err,
+              HasSubstr("remove that file"));
+}
+
 }  // namespace
 }  // namespace linpoint::test

@@ -89,5 +89,11 @@ TEST(ConvergedCheck, DoesNotFailAFitWhoseOwnDegreeIsAllowed) {
   EXPECT_THAT(result.warnings, Contains(HasSubstr("not checked against degree 10")));
 }
 
+TEST(Truth, OutsideTheFitToCambAsksForATable) {
+  EXPECT_THAT(
+      ensemble(gaussian_stack(), ensemble_options("--smearing=8.3 --omega-m=0.45")).warnings,
+      Contains(HasSubstr("give --truth or --power-spectrum")));
+}
+
 }  // namespace
 }  // namespace linpoint::test

@@ -172,7 +172,9 @@ void write_cobaya(ExportFiles& files, const std::string& root, const RunOptions&
         io::text("{}    measurements_file: {}\n    cov_file: {}\n", yaml,
                  yaml_string(stem + "_mean.txt"), yaml_string(stem + "_cov.txt")));
   // A table of D_V/r_d alone would throw away the second distance of a fit to multipoles.
-  if (!has_distance(fit, "d_m_over_r_d")) {
+  if (has_distance(fit, "d_m_over_r_d")) {
+    files.note_leftover(root + "_tabulated.yaml");
+  } else {
     const double median = distance.at("median");
     const double width = half_width(distance);
     const std::vector<double> distances = sampled_distances(files, median, run);

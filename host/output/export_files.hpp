@@ -27,6 +27,8 @@ class ExportFiles {
   /// Opens a file and writes its `start`. Throws InputError if that would replace the result, one
   /// of its inputs or, without `force`, a file that no export wrote.
   OutputFile& open(const std::string& option, const std::string& path, const std::string& start);
+  /// Has commit() warn if a file that this export does not write is there from an earlier one.
+  void note_leftover(const std::string& path);
   Exported commit();
 
  private:
@@ -37,6 +39,7 @@ class ExportFiles {
   bool force_;
   bool after_unmarked_ = false;  ///< the last file was one of release 0.1.0, which set no mark
   Exported exported_;
+  std::vector<std::string> leftovers_;
   std::deque<OutputFile> files_;
 };
 

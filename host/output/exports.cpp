@@ -109,8 +109,16 @@ OutputFile& ExportFiles::open(const std::string& option, const std::string& path
   return file;
 }
 
+void ExportFiles::note_leftover(const std::string& path) {
+  if (std::error_code ignored; std::filesystem::exists(path, ignored)) leftovers_.push_back(path);
+}
+
 Exported ExportFiles::commit() {
   for (OutputFile& file : files_) file.commit();
+  for (const std::string& path : leftovers_) {
+    exported_.warnings.push_back(io::text(
+        "{} is not of this fit, which has no such file; remove it or use another name", path));
+  }
   return exported_;
 }
 

@@ -163,6 +163,13 @@ def test_cobaya_reads_two_distances_with_their_covariance(fit, tmp_path):
     assert found == pytest.approx(-14 / 3)
 
 
+def test_the_table_of_an_earlier_export_is_pointed_out(mocks, fit, tmp_path):
+    monopole = linpoint.fit(mocks.s, mocks.xi[0], mocks.cov, basis="lcdm", samples=1e4, **TRACERS)
+    monopole.to_cobaya(tmp_path / "bao")
+    with pytest.warns(linpoint.LinpointWarning, match="bao_tabulated.yaml is not of this fit"):
+        fit.to_cobaya(tmp_path / "bao")
+
+
 def test_the_notebook_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}

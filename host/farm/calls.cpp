@@ -70,7 +70,8 @@ std::vector<std::string> prepare_reading(ReadOptions& files, Settings& settings,
     settings.in_memory.insert(arrays.extract(path));
   }
   files.in_memory = std::move(arrays);
-  auto warnings = share_options(files, settings.data, settings.model.basis, settings.fiducial);
+  const Basis basis = fits_lcdm(settings) ? Basis::lcdm : settings.model.basis;
+  auto warnings = share_options(files, settings.data, basis, settings.fiducial);
   warn_of_idle(settings, with_checks, warnings);
   warn_of_table_units(files, settings, warnings);
   return warnings;

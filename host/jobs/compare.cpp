@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "jobs/comparison_options.hpp"
 #include "jobs/diagnosis.hpp"
 #include "jobs/fiducial.hpp"
 #include "jobs/mixture.hpp"
@@ -136,6 +137,28 @@ std::vector<TemplateTable> tables_of(const CompareOptions& options) {
   return tables;
 }
 
+/// Warns of each option that none of the compared families uses.
+void warn_of_idle_options(const CompareOptions& options, const std::vector<std::string>& bases,
+                          bool tabulated, bool templates, std::vector<std::string>& warnings) {
+  const auto has = [&](const char* basis) { return std::ranges::count(bases, basis) > 0; };
+  const auto warn_unless = [&](bool used, std::initializer_list<std::string_view> names) {
+    if (used) return;
+    for (const std::string& name : changed_among(options, names)) {
+      warnings.push_back(name + " has no effect on the families that are compared; see --bases");
+    }
+  };
+  const bool series = has("laguerre") || has("polynomial");
+  const bool eigenvectors = has("eigenvectors");
+  warn_unless(series,
+              {"--r-fid", "--sigma-fid", "--prior-growth", "--prior-scale", "--prior-zero-mean"});
+  warn_unless(series || tabulated || (eigenvectors && !options.sizes), {"--degree", "--degrees"});
+  warn_unless(series || tabulated || eigenvectors || templates,
+              {"--prior-amplitude", "--prior-width"});
+  warn_unless(eigenvectors || templates, {"--sizes"});
+  warn_unless(has("laguerre") || tabulated || has("lcdm"), {"--smearing", "--reconstruction"});
+  warn_unless(series || tabulated || templates || has("lcdm"), {"--bin-average"});
+}
+
 /// A grid enters as one model: its most probable node, with the evidence of the whole grid, and the
 /// ruler as one more parameter.
 Posterior whole_grid(const FittedList& fitted, std::size_t data_count) {
@@ -209,6 +232,7 @@ CompareResult compare(const Measurement& measurement, const CompareOptions& opti
         "the options of the theory have no effect on this comparison, which takes no smearing, "
         "covariance or ruler from it");
   }
+  warn_of_idle_options(options, bases, tabulated, !tables.empty(), fiducial.warnings);
   Binning binning;
   if (!model.tables.bin_weights.values.empty()) {
     if (options.fiducial.survey.given()) {

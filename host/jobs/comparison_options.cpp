@@ -56,6 +56,20 @@ Options options_of(CompareOptions& compare) {
   return options;
 }
 
+std::vector<std::string> changed_among(CompareOptions compare,
+                                       std::initializer_list<std::string_view> names) {
+  CompareOptions defaults;
+  const Options given = options_of(compare);
+  const Options usual = options_of(defaults);
+  std::vector<std::string> changed;
+  for (std::size_t i = 0; i < given.size(); ++i) {
+    if (std::ranges::count(names, given[i].name) > 0 && to_text(given[i]) != to_text(usual[i])) {
+      changed.push_back(given[i].name);
+    }
+  }
+  return changed;
+}
+
 Options options_of(ProblemFiles& files) {
   return {
       {"data", "DATA", &files.data, "The N data: a table of numbers, as text or .npy"},

@@ -24,7 +24,10 @@ HostBackend one_thread() { return {best_kernel(), RunInfo()}; }
 
 FitSetup set_up_ensemble(const EnsembleOptions& options, const MockStack& stack) {
   validate(options);
-  FitSetup setup = set_up_fit(options.fit, stack.mean);
+  // An ensemble has no checks that could use the smearing, but simulated mocks do use it.
+  FitOptions each = options.fit;
+  each.skip_checks = !options.simulate || options.mock_smearing.has_value();
+  FitSetup setup = set_up_fit(each, stack.mean);
   if (!setup.binning.placed()) {
     io::refuse(
         "--bin-weights: an ensemble needs weights that are not negative, in bins that each lie at "

@@ -98,10 +98,11 @@ FitSetup set_up_fit(const FitOptions& options, const Measurement& bins,
     setup.fiducial.warnings.push_back(io::text(
         "--average has only degree {} to average over; give several with --degrees", degrees.lo));
   }
-  if (model.basis == Basis::polynomial && options.model.smearing && options.skip_checks &&
+  if (model.basis == Basis::polynomial && model.smearing && options.skip_checks &&
       !options.calibrate) {
-    setup.fiducial.warnings.emplace_back(
-        "--smearing has no effect on the polynomial basis, which is not smeared");
+    setup.fiducial.warnings.push_back(
+        io::text("{} has no effect on the polynomial basis, which is not smeared",
+                 options.model.smearing ? "--smearing" : "--reconstruction"));
   }
   return setup;
 }

@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "jobs/comparison_options.hpp"
 #include "support/refuse.hpp"
 #include "tests/jobs/gaussian_mocks.hpp"
 #include "tests/jobs/mock_survey.hpp"
@@ -93,6 +94,32 @@ TEST(Truth, OutsideTheFitToCambAsksForATable) {
   EXPECT_THAT(
       ensemble(gaussian_stack(), ensemble_options("--smearing=8.3 --omega-m=0.45")).warnings,
       Contains(HasSubstr("give --truth or --power-spectrum")));
+}
+
+TEST(Comparison, WarnsOfOptionsThatNoFamilyUses) {
+  const auto warnings = [](const std::string& words) {
+    return compare(mock_measurement(), with_words(CompareOptions(), words)).warnings;
+  };
+  for (const auto& [bases, option] : {std::pair<std::string, std::string>{"lcdm", "--degree=5"},
+                                      {"lcdm", "--prior-width=3"},
+                                      {"polynomial", "--sizes=2:4"},
+                                      {"polynomial", "--smearing=8"},
+                                      {"eigenvectors", "--r-fid=80"}}) {
+    EXPECT_THAT(warnings(io::text("--bases={} {}", bases, option)),
+                Contains(HasSubstr(option.substr(0, option.find('=')) + " has no effect")));
+  }
+  EXPECT_THAT(warnings("--smearing=8 --degree=5 --prior-width=3 --sizes=2:4 --r-fid=80"),
+              testing::Not(Contains(HasSubstr("has no effect"))));
+}
+
+TEST(PolynomialBasis, WarnsOfASmearingThatNothingUses) {
+  EXPECT_THAT(
+      ensemble(gaussian_stack(), ensemble_options("--basis=polynomial --smearing=8")).warnings,
+      Contains(HasSubstr("--smearing has no effect")));
+  const std::string words =
+      "--basis=polynomial --reconstruction=recsym --samples=2e4 --skip-checks";
+  EXPECT_THAT(fit(mock_measurement(), with_words(FitOptions(), words)).warnings,
+              Contains(HasSubstr("--reconstruction has no effect")));
 }
 
 }  // namespace

@@ -50,8 +50,8 @@ Summary summary_of(std::vector<double> values) {
   return summary;
 }
 
-/// A Gaussian has its 95% limits at twice, and its deviation at once, the 68% half-width from the
-/// median. Beyond this share off that, a covariance would mislead.
+/// In a Gaussian the 95% limits lie 1.97 times the 68% half-width from the median, and the standard
+/// deviation equals that half-width. A covariance would mislead if either is over 10% off.
 bool looks_gaussian(const Summary& summary) {
   constexpr double kTolerance = 0.1;
   const double sigma = summary.half_width();

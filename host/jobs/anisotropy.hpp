@@ -6,7 +6,7 @@
 
 namespace linpoint {
 
-/// Of the samples with a feature, in their order.
+/// α⊥ and α∥ of the samples with a feature, in the order of the samples.
 struct AlphaSamples {
   std::uint64_t drawn = 0;  ///< with a feature or not
   std::vector<double> perp;
@@ -27,7 +27,7 @@ AlphaSamples draw_alphas(const CurveMixture& mixture, const Task& task, double r
 /// Reorders the values. NaN for none.
 Percentiles percentiles_of(std::span<double> values);
 
-/// All of it multiplied by a positive factor.
+/// The summary of a quantity that is `factor` times as large. The factor must be positive.
 Summary scaled_summary(const Summary& summary, double factor);
 
 /// Nothing for fewer than two samples.

@@ -10,8 +10,9 @@ struct CalibratedEstimate {
   double extrapolated = 0;  ///< the share of the samples with a feature that are out of reach
 };
 
-/// Calibrates the r_LP of a task. Percentiles map exactly. The bend that the map gives to the mean
-/// and the deviation, and the extrapolated share, come from another pass of at most 1e7 samples.
+/// Calibrates the r_LP of a task. Percentiles map exactly. The calibration is not linear, so the
+/// mean, the standard deviation and the extrapolated share take another pass of at most 1e7
+/// samples.
 CalibratedEstimate calibrated(const Estimate& raw, const Calibration& calibration, const Task& task,
                               Sampler& sampler);
 

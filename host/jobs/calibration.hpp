@@ -13,8 +13,7 @@ inline constexpr int kCalibratedDegree = 5;
 /// Its dip is too shallow, so a fit distorts it more than a true spectrum. See docs/estimates.md.
 inline constexpr const char* kRoughCalibration =
     "calibrating with Eisenstein & Hu's spectrum makes r_LP about 1.4% too high, and alpha and D_V "
-    "2.7% "
-    "too low; give --transfer camb or --power-spectrum before quoting them";
+    "2.7% too low; give --transfer camb or --power-spectrum before quoting them";
 
 /// Fixes the degree of a calibrated fit, and refuses what does not go with one. Throws InputError.
 void settle_calibration(FitSetup& setup);

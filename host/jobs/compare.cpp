@@ -40,8 +40,7 @@ std::vector<std::string> chosen_bases(const std::vector<std::string>& list) {
     if (std::erase(known, bases.back()) == 0) {
       io::refuse(
           "--bases: cannot use '{}'; give each of laguerre, polynomial, eigenvectors and lcdm at "
-          "most "
-          "once, or none",
+          "most once, or none",
           bases.back());
     }
     start = comma + 1;
@@ -254,8 +253,7 @@ CompareResult compare(const Measurement& measurement, const CompareOptions& opti
     if (basis == "eigenvectors") {
       enter(ranking, eigenvector_family(bins, options), rows);
     } else if (basis == "lcdm") {
-      // All the evidences must be of the same covariance, so this one goes without Percival's
-      // factor.
+      // The evidences must share one covariance, so this one leaves out Percival's factor.
       DataOptions data = options.data;
       if (bins.correction == CovarianceCorrection::percival) {
         data.covariance_correction = CovarianceCorrection::hartlap;

@@ -80,8 +80,7 @@ Warning few_samples(const FitResult& result) {
   const bool mixed = result.components.size() > 1;
   return fmt::format(
       "{} samples with a feature are too few: the limits of r_LP change from seed to seed by over "
-      "a "
-      "tenth of its error{}; raise --samples",
+      "a tenth of its error{}; raise --samples",
       result.estimate.with_feature, mixed ? ", partly since each 32 samples share a model" : "");
 }
 
@@ -126,8 +125,7 @@ Warning beyond_calibration(const FitResult& result) {
   const Interval reach = result.calibration->reach();
   return fmt::format(
       "{:.3g}% of the samples with a feature lie outside {:.2f} to {:.2f} {}, where the "
-      "calibration "
-      "is extrapolated; limits out there are rough",
+      "calibration is extrapolated; limits out there are rough",
       100 * result.extrapolated, reach.lo, reach.hi, unit_name(result.frame.unit));
 }
 
@@ -170,8 +168,7 @@ Warning rough_ruler(const FitResult& result) {
   if (!result.distances) return {};
   return fmt::format(
       "alpha, D_V and D_V/r_d are about {:.1f}% too low, as they take their ruler from Eisenstein "
-      "& "
-      "Hu's spectrum; give {} before quoting them. r_LP and y_LP do not use the ruler",
+      "& Hu's spectrum; give {} before quoting them. r_LP and y_LP do not use the ruler",
       -100 * kBuiltInRulerOffset, better_spectrum(result.options.fiducial.theory));
 }
 

@@ -13,7 +13,7 @@ struct MockRows {
   MockRows& operator+=(const MockRows& later);
 };
 
-/// Throws InputError if `run` asks for them.
+/// Throws InputError if `run` asks for --save-samples.
 void refuse_saved_samples(const RunOptions& run);
 
 /// An ensemble that is ready to be fitted, in any pieces and anywhere.
@@ -34,7 +34,7 @@ class Ensemble {
   /// The core_seconds() of all the mocks that a GPU could take over.
   double weight() const;
 
-  /// That of the mean of the mocks: a sample of how this build fits.
+  /// The plan for the mean of the mocks. Its fingerprint tells whether two builds fit alike.
   Plan plan_of_mean() const;
 
   /// From the rows of all the mocks, and without `run`. Throws InputError if none has a result.

@@ -199,8 +199,7 @@ std::vector<std::string> share_options(ReadOptions& read, const DataOptions& dat
   if (fiducial.frame.data_h) {
     warnings.emplace_back(
         "--data-h has no effect: it converts files in Mpc, and these are taken to be in Mpc/h; "
-        "give "
-        "--input-unit Mpc if they are not, or --data-cosmology to rescale them");
+        "give --input-unit Mpc if they are not, or --data-cosmology to rescale them");
   }
   const bool with_theory =
       asks_for_theory(fiducial.theory) || basis == Basis::lcdm || data.multipoles.size() > 1;

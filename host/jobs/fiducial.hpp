@@ -28,15 +28,16 @@ struct Fiducial {
   /// the smearing is by default the theory's.
   std::vector<double> expected_xi(std::span<const Interval> bins, std::optional<double> smearing,
                                   double dilation) const;
-  /// The theory's r_LP, in the unit of the results.
-  double ruler() const;
-
   /// The same for the rows of multipoles, with `distortion` times as much stretch along the line of
   /// sight as across it.
   std::vector<double> expected_multipoles(const Measurement& rows, double dilation,
                                           double distortion) const;
 
-  /// Nothing without a feature or a redshift, unless α alone is wanted then.
+  /// The theory's r_LP, in the unit of the results.
+  double ruler() const;
+
+  /// Returns nothing without a feature or a theory. Without a redshift it returns only α, and only
+  /// if `alpha_alone` is set.
   std::optional<Distances> distances(const Estimate& estimate, bool alpha_alone) const;
 
   /// Adds the theory's inputs and warnings to those of a measurement.

@@ -65,8 +65,8 @@ void MockSource::prepare_simulation(const EnsembleOptions& options, const FitSet
   } else if (mock_count && stack_.xi.empty()) {
     nominal_.warnings.push_back(
         io::text("the covariance of simulated mocks is exact, so its {} mocks (--mock-count) "
-                 "change nothing; "
-                 "give --covariance-correction to apply their factor all the same",
+                 "change nothing; give --covariance-correction to apply their factor all the "
+                 "same",
                  *mock_count));
   }
 

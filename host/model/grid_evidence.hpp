@@ -30,8 +30,8 @@ class GridEvidence {
 
   Prior prior_;
   std::size_t fixed_;
-  Matrix
-      absorb_;  ///< the lower factor of I + B Bᵀ, where B are the fixed columns times their widths
+  /// The lower factor of I + B Bᵀ, where B are the fixed columns times their widths.
+  Matrix absorb_;
   std::vector<Decomposition> models_;
 };
 

@@ -59,8 +59,8 @@ class ModelFitter {
   FittedList fit_grid(std::span<const Observation> observations, const Thinning& thin) const;
 
   ModelList list_;
-  std::vector<std::shared_ptr<const SharedDesign>>
-      white_;                         ///< the design of each model but the rivals of a grid
+  /// The whitened design of each model but the rivals of a grid.
+  std::vector<std::shared_ptr<const SharedDesign>> white_;
   std::vector<std::size_t> offsets_;  ///< the first column of each among designs()
   std::optional<GridEvidence> grid_;
 };

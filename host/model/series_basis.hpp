@@ -18,7 +18,7 @@ Bounds<int> candidate_degrees(const ModelOptions& options);
 /// Σ, or 0 for the polynomial basis.
 double smearing_of(const ModelOptions& options);
 
-/// That of the series.
+/// The prior on the coefficients a_0 … a_degree of the Laguerre or polynomial series.
 Prior prior_of(const ModelOptions& options, int degree);
 
 /// The candidate degrees over the fit range, and the models of an average if one is asked for.

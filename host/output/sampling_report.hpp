@@ -18,7 +18,7 @@ void to_json(Json& json, const RunInfo& run);
 
 /// "94.39 (+0.95, -1.08)", with as many decimals as the width calls for.
 std::string with_limits(const Percentiles& summary);
-/// The name, the same, and the 95% limits.
+/// A line with the name, the text of with_limits(), and the 95% limits.
 std::string limits_line(std::string_view name, const Percentiles& summary);
 /// A line for each of r_dip, r_peak and r_LP.
 std::string estimate_lines(const Estimate& estimate, std::string_view unit);

@@ -73,7 +73,6 @@ class MockWork final : public Work {
   /// Throws InputError.
   explicit MockWork(EnsembleJob job) : job_(std::move(job)), ensemble_(job_.stack, job_.options) {}
 
-  const EnsembleJob& job() const { return job_; }
   const Ensemble& ensemble() const { return ensemble_; }
 
   std::uint64_t samples_each() const override { return ensemble_.samples_each(); }

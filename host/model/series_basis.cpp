@@ -7,7 +7,6 @@
 #include "model/table_basis.hpp"
 #include "model/template_table.hpp"
 #include "model/templates.hpp"
-#include "support/algebra.hpp"
 #include "support/refuse.hpp"
 
 namespace linpoint {
@@ -50,12 +49,8 @@ void add_ranges(ModelList& list, const Measurement& measurement, DataOptions dat
 }
 
 FunctionsAt series_functions(const ModelOptions& options, double smearing) {
+  if (is_tabulated(options)) return smeared_functions(used_functions(options), smearing);
   const int degree = candidate_degrees(options).hi;
-  if (is_tabulated(options)) {
-    TemplateTable table = options.tables.basis;
-    table.values = algebra::columns_from(table.values, 0, degree + 1);
-    return smeared_functions(table, smearing);
-  }
   return [templates = Templates{options.r_fid, options.sigma_fid, smearing},
           degree](std::span<const double> s) { return templates.at(s, degree); };
 }

@@ -14,13 +14,6 @@
 namespace linpoint {
 namespace {
 
-/// The table without the functions beyond the highest candidate.
-TemplateTable used_functions(const ModelOptions& options) {
-  TemplateTable table = options.tables.basis;
-  table.values = algebra::columns_from(table.values, 0, candidate_degrees(options).hi + 1);
-  return table;
-}
-
 /// The upper triangular U whose columns combine the functions into orthogonal ones of rms 1.
 Matrix orthonormaliser(const TemplateTable& table, Interval range) {
   constexpr int kPoints = 400;
@@ -75,6 +68,12 @@ Matrix checked_covariance(Matrix matrix, std::size_t size, const std::string& su
         subject, algebra::eigenvalues(matrix).front());
   }
   return matrix;
+}
+
+TemplateTable used_functions(const ModelOptions& options) {
+  TemplateTable table = options.tables.basis;
+  table.values = algebra::columns_from(table.values, 0, candidate_degrees(options).hi + 1);
+  return table;
 }
 
 Prior table_prior(const ModelOptions& options, Interval range) {

@@ -7,6 +7,9 @@
 
 namespace linpoint {
 
+/// The table without the functions beyond the highest candidate degree.
+TemplateTable used_functions(const ModelOptions& options);
+
 /// The prior that the options give. By default each of the functions, once it is made orthogonal to
 /// those before it over `range`, has a mean of 0 and an rms of w A. So the fit depends only on the
 /// space that the functions span.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "linpoint/sampling.hpp"
+#include "linpoint/types.hpp"
 #include "output/saved_result.hpp"
 
 namespace linpoint {

@@ -133,7 +133,11 @@ EnsembleResult EnsembleCall::run(MemoryInputs arrays) {
   return run_job(job(std::move(arrays)), checkpoint, hardware);
 }
 
-Options CompareCall::options() { return inputs_and_model(*this, "Models"); }
+Options CompareCall::options() {
+  Options table = inputs_and_model(*this, "Models");
+  std::erase_if(table, [](const Option& option) { return option.name == "more_xi"; });
+  return table;
+}
 
 CompareResult CompareCall::run(MemoryInputs arrays) {
   const Measurement measurement = read_for(files, settings, std::move(arrays));

@@ -35,7 +35,7 @@ Options options_of(EnsembleOptions& ensemble) {
       {
           {"--truth", "X", &ensemble.truth, "The mocks' r_LP in Mpc/h (default: the theory's)"},
           {"--truth-alpha", "PERP:PAR", &ensemble.truth_alpha,
-           "Their alphas across and along the line of sight (1:1)"},
+           "Their alphas across and along the line of sight (default: those of --truth)"},
           limited({"--simulate", "N", &ensemble.simulate, "Draw N Gaussian mocks about the theory"},
                   {1, kMostSimulated}),
           {"--bin-width", "X", &ensemble.bin_width, "Of their bins, if no file gives those (4)"},

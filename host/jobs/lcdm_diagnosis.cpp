@@ -39,12 +39,18 @@ class AmplitudeFit {
 
 }  // namespace
 
+std::string log_odds_text(const Detection& detection) {
+  const double odds = detection.log_odds;
+  return io::text("{:.1f}",
+                  odds < kDetectionLogOdds ? std::min(odds, kDetectionLogOdds - 0.1) : odds);
+}
+
 std::optional<std::string> weak_detection(const Detection& detection) {
   if (detection.log_odds >= kDetectionLogOdds) return {};
   return io::text(
-      "the acoustic feature is not detected: its log odds are {:.1f}, where {:g} are needed; r_LP "
+      "the acoustic feature is not detected: its log odds are {}, where {:g} are needed; r_LP "
       "then rests on the prior or on noise, so do not quote it as a distance",
-      std::floor(10 * detection.log_odds) / 10, kDetectionLogOdds);
+      log_odds_text(detection), kDetectionLogOdds);
 }
 
 std::optional<std::string> grid_too_small(const Detection& detection, bool with_multipoles) {

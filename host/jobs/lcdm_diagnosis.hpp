@@ -6,6 +6,9 @@
 
 namespace linpoint {
 
+/// The log odds to one decimal. Those that fall short of a detection are never rounded up to one.
+std::string log_odds_text(const Detection& detection);
+
 std::optional<std::string> weak_detection(const Detection& detection);
 std::optional<std::string> grid_too_small(const Detection& detection, bool with_multipoles);
 

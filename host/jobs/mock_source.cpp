@@ -39,6 +39,24 @@ bool same_variances(const Measurement& given, const Matrix& own) {
   return compared;
 }
 
+/// The coverage of an ensemble is that of its covariance too, which may not be that of the mocks.
+void warn_of_other_scatter(Measurement& given, const Matrix& deviations) {
+  const auto mocks = static_cast<double>(deviations.columns());
+  if (mocks < 16) return;
+  std::vector<double> ratios;
+  for (std::size_t bin = 0; bin < deviations.rows(); ++bin) {
+    const std::span<const double> row = deviations.row(bin);
+    ratios.push_back(std::sqrt(given.covariance(bin, bin) * (mocks - 1) / algebra::dot(row, row)));
+  }
+  const double ratio = io::median_of(std::move(ratios));
+  // The scatter of n mocks is known to 1/√(2n), and neighbouring bins share that error.
+  if (!(std::abs(std::log(ratio)) > std::max(0.1, 4 / std::sqrt(2 * mocks)))) return;
+  given.warnings.push_back(
+      io::text("the errors of the covariance are {:.2g} times the scatter of the mocks, which "
+               "changes the coverage; to use their own, name them again with --mocks in its place",
+               ratio));
+}
+
 }  // namespace
 
 MockSource::MockSource(const MockStack& stack, const EnsembleOptions& options,
@@ -90,14 +108,16 @@ void MockSource::estimate_moments(bool with_covariance, bool leave_out) {
     nominal_.xi[bin] = row[0] + offset;
     for (double& value : row) value -= nominal_.xi[bin];
   }
-  if (!with_covariance) return;
+  if (!with_covariance) return warn_of_other_scatter(nominal_, deviations);
   if (whole < 3) {
     io::refuse("{} mocks are too few for a covariance of their own; give more, or --cov", whole);
   }
 
   Matrix covariance = algebra::gram(deviations);
   for (double& value : covariance.values()) value /= n - 1;
-  if (io::has_covariance(nominal_) && !same_variances(nominal_, covariance)) return;
+  if (io::has_covariance(nominal_) && !same_variances(nominal_, covariance)) {
+    return warn_of_other_scatter(nominal_, deviations);
+  }
   std::erase_if(nominal_.sources, [](const Source& source) { return source.role == "mocks"; });
   leave_one_out_ = leave_out;
   if (leave_out) {

@@ -88,22 +88,25 @@ void warn_of_outlier(EnsembleResult& result) {
 
 void warn_of_truth(EnsembleResult& result) {
   const EnsembleOptions& options = result.options;
+  const TheoryOptions& theory = options.fit.fiducial.theory;
+  const bool assumed =
+      result.truth && !options.truth && options.truth_alpha.empty() && !options.simulate;
   if (!result.truth) {
     result.warnings.emplace_back(
         "the bias and the coverage need the mocks' linear point; give --truth in Mpc/h, or their "
         "--cosmology");
-  } else if (const bool assumed =
-                 !options.truth && options.truth_alpha.empty() && !options.simulate;
-             assumed && !asks_for_theory(options.fit.fiducial.theory)) {
+  }
+  if (assumed && !has_spectrum(theory) && !theory.cosmology.given_beyond_h()) {
     result.warnings.push_back(io::text(
         "the truth is assumed to be that of the {} cosmology; give the mocks' own as --truth "
         "or --cosmology",
         result.theory->cosmology.name));
-  } else if (assumed && result.theory->transfer == Transfer::eisenstein_hu) {
+  }
+  if (assumed && result.theory->transfer == Transfer::eisenstein_hu) {
     result.warnings.push_back(io::text(
         "the truth is that of Eisenstein & Hu's spectrum, whose r_LP is about {:.1f}% below "
         "CAMB's; unless the mocks were made with it, give --truth or {}",
-        -100 * kBuiltInRulerOffset, better_spectrum(options.fit.fiducial.theory)));
+        -100 * kBuiltInRulerOffset, better_spectrum(theory)));
   }
   if (result.calibration && !options.simulate &&
       result.theory->transfer == Transfer::eisenstein_hu) {

@@ -177,6 +177,12 @@ std::vector<std::string> apply_config(const std::string& path, const Options& op
     }
     if (kind == "fit" && json.is_object() && option_with_key(options, "stacks") != nullptr) {
       adapt_to_ensemble(json, options);
+    } else if (kind == "fit" && option_with_key(options, "calibrate") == nullptr) {
+      io::refuse(
+          "{} is the result of a fit, whose settings only fit and ensemble can take; give the "
+          "files "
+          "and options on the command line",
+          file);
     }
     for (const auto& [name, value] : json.items()) entries.push_back({file, name, value});
   } else {

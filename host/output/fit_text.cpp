@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "jobs/lcdm_diagnosis.hpp"
 #include "linpoint/fit.hpp"
 #include "model/ranking.hpp"
 #include "output/basis_report.hpp"
@@ -60,7 +61,8 @@ std::string detection_lines(const FitResult& result) {
     text += fmt::format("{} {:.1f} for l = {}", i == 0 ? "; by themselves," : ",", parts[i], 2 * i);
   }
   const double odds = result.detection.value().log_odds;
-  return text + fmt::format("\nThe log odds for an acoustic feature are {:.1f}: {}\n\n", odds,
+  return text + fmt::format("\nThe log odds for an acoustic feature are {}: {}\n\n",
+                            log_odds_text(*result.detection),
                             odds < kDetectionLogOdds ? "no detection" : jeffreys_verdict(odds));
 }
 
@@ -75,7 +77,7 @@ std::string basis_check_lines(std::string_view name, const std::optional<BasisCh
   std::string text = fmt::format(
       "  {:<10} {:>24}   {}, over {:g}:{:g}\n", name,
       check.estimate.r_lp ? with_limits(*check.estimate.r_lp) : "none",
-      other->detection ? fmt::format("log odds {:.1f}", other->detection->log_odds)
+      other->detection ? "log odds " + log_odds_text(*other->detection)
                        : fmt::format("the paper's estimate, at degree {}", check.degree),
       other->range.lo, other->range.hi);
   if (const double share = check.estimate.feature_fraction(); share > 0 && share < 0.95) {

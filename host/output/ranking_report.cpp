@@ -130,6 +130,7 @@ std::string json_text(const CompareResult& result) {
   json["inputs"] = sources_json(result.data.sources);
   json["warnings"] = result.warnings;
   json["settings"] = settings_of(result.input, result.options);
+  json["settings"].erase("more_xi");  // a comparison is of the monopole
   json["run"]["version"] = version();
   return dump(json);
 }

@@ -259,7 +259,6 @@ def compare(
     cov: _Inputs | None = ...,
     *,
     config: Path | None = ...,
-    more_xi: _Inputs | None = ...,
     inverse_cov: Input | None = ...,
     mocks: _Inputs | None = ...,
     diagonal_errors: bool | None = ...,

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "jobs/lcdm_diagnosis.hpp"
 #include "linpoint/compare.hpp"
 #include "output/redraw.hpp"
 #include "tests/jobs/gaussian_mocks.hpp"
@@ -117,6 +118,14 @@ TEST(Lcdm, GivesNoConfidentNumberWithoutAFeature) {
   EXPECT_LT(result.detection.value().log_odds, 0);
   EXPECT_THAT(result.warnings, Contains(HasSubstr("feature is not detected")));
   EXPECT_GT(result.estimate.r_lp.value().half_width(), 5);
+}
+
+TEST(Lcdm, NeverRoundsItsLogOddsUpToADetection) {
+  for (const auto& [odds, text] : {std::pair{0.38, "0.4"}, {2.98, "2.9"}, {3.06, "3.1"}}) {
+    Detection detection;
+    detection.log_odds = odds;
+    EXPECT_EQ(log_odds_text(detection), text);
+  }
 }
 
 TEST(Lcdm, WarnsAtTheEndsOfItsGrid) {

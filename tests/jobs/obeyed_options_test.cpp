@@ -96,6 +96,28 @@ TEST(Truth, OutsideTheFitToCambAsksForATable) {
       Contains(HasSubstr("give --truth or --power-spectrum")));
 }
 
+TEST(Truth, IsSaidToBeAssumedUnlessTheMocksCosmologyIsGiven) {
+  const auto warnings = [](const std::string& words) {
+    return ensemble(gaussian_stack(), ensemble_options(words)).warnings;
+  };
+  const auto assumed = Contains(HasSubstr("truth is assumed to be that of the boss cosmology"));
+  EXPECT_THAT(warnings("--basis=lcdm"), assumed);
+  EXPECT_THAT(warnings(kTheory), assumed);
+  EXPECT_THAT(warnings(kTheory + "--cosmology=boss"), Not(assumed));
+  EXPECT_THAT(warnings(kTheory + "--truth=93.7"), Not(assumed));
+}
+
+TEST(Ensemble, WarnsOfACovarianceThatIsNotThatOfItsMocks) {
+  const auto warnings = [](const char* volume) {
+    const auto options = ensemble_options(kTheory + "--density=4e-4 --volume=" + volume);
+    return ensemble(gaussian_stack(), options).warnings;
+  };
+  const auto warned = Contains(HasSubstr("times the scatter of the mocks"));
+  EXPECT_THAT(warnings("1e10"), Not(warned));
+  EXPECT_THAT(warnings("2.5e9"), warned);
+  EXPECT_THAT(warnings("4e10"), warned);
+}
+
 TEST(Comparison, WarnsOfOptionsThatNoFamilyUses) {
   const auto warnings = [](const std::string& words) {
     return compare(mock_measurement(), with_words(CompareOptions(), words)).warnings;

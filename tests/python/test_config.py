@@ -78,6 +78,13 @@ def test_mistakes_are_placed(text, message, tmp_path):
     assert message in run.stderr
 
 
+def test_a_comparison_says_why_it_cannot_take_a_fit(tmp_path):
+    linpoint.fit(XI_FILE, COV_FILE, **QUICK).save(tmp_path / "fit.json")
+    run = program("compare", "--config", tmp_path / "fit.json")
+    assert run.returncode == 2
+    assert "the result of a fit, whose settings only fit and ensemble can take" in run.stderr
+
+
 def test_a_changed_input_is_noticed(tmp_path):
     xi, saved = shutil.copy(XI_FILE, tmp_path / "xi – 1.txt"), tmp_path / "fit.json"
     linpoint.fit(xi, COV_FILE, **QUICK).save(saved)

@@ -36,7 +36,7 @@ def doubt(estimate: Json) -> str:
         return f"only {100 * estimate['feature_fraction']:.2g}% of the samples have a feature"
     odds = (estimate.get("detection") or {}).get("log_odds")
     if odds is not None and odds < _LEAST_LOG_ODDS:
-        return f"not detected, log odds ${odds:.1f}$"
+        return f"not detected, log odds ${min(odds, _LEAST_LOG_ODDS - 0.1):.1f}$"
     return ""
 
 

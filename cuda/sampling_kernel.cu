@@ -19,15 +19,22 @@ __device__ __forceinline__ void add_over_warp(unsigned long long value, unsigned
   if (threadIdx.x % kWarp == 0) atomicAdd(total, value);
 }
 
+/// The blocks that must fit a multiprocessor, or 0 to let the assembler choose. In double precision
+/// that of CUDA 12 would spill a register to fit one more.
 template <class T, int Degree>
-__global__ void __launch_bounds__(kBlockThreads) sample(const Launch launch) {
+constexpr int kLeastBlocks = sizeof(T) == 8 && Degree <= 10 ? 2 : 0;
+
+template <class T, int Degree>
+__global__ void __launch_bounds__(kBlockThreads, kLeastBlocks<T, Degree>)
+    sample(const Launch launch) {
   __shared__ unsigned counts[kCounters];
 #pragma unroll 1
   for (unsigned i = threadIdx.x; i < kCounters; i += blockDim.x) counts[i] = 0;
   __syncthreads();
 
   const Slice slice = launch.slices[blockIdx.x];
-  const Job job = launch.jobs[slice.job];
+  // Double precision has no registers to spare for a copy of the job.
+  const std::conditional_t<sizeof(T) == 4, Job, const Job&> job = launch.jobs[slice.job];
   const auto* components =
       static_cast<const Component<T>*>(launch.components) + job.first_component;
 

@@ -37,6 +37,17 @@ std::string_view ptx_in(const void* wrapper) {
   return data + start;
 }
 
+/// CUDA 12 writes an atomic whose result is unused as `red`, which PTX defines as `atom` with the
+/// destination `_`. Spelling it so lets one edit serve every toolkit.
+std::string with_atoms(std::string text) {
+  for (std::size_t at = 0; (at = text.find("red.", at + 1)) != std::string::npos;) {
+    if (std::isspace(text[at - 1]) == 0) continue;
+    text.replace(at, 3, "atom");
+    text.insert(text.find('[', at), "_, ");
+  }
+  return text;
+}
+
 std::string edited(std::string text, const std::string& edit) {
   if (edit.empty()) return text;
   const std::size_t first = edit.find('|');
@@ -56,7 +67,7 @@ const ptx::Kernel& kernel_at(const void* address) {
                    function.name.find(target) != std::string::npos;
   const std::string edit = due ? setting("EDIT") : "";
   if (!function.by_edit.contains(edit)) {
-    function.by_edit[edit] = ptx::parse(edited(std::string(function.text), edit));
+    function.by_edit[edit] = ptx::parse(edited(with_atoms(std::string(function.text)), edit));
   }
   return function.by_edit.at(edit);
 }

@@ -146,7 +146,7 @@ class Parser {
       value = std::stoull(word.substr(2), nullptr, 16);
     } else if (word.front() == '-' || std::isdigit(word.front()) != 0) {
       value = std::stoull(word, nullptr, 0);
-    } else if (word.front() != '%' || std::isdigit(word.back()) == 0) {
+    } else if (word != "_" && (word.front() != '%' || std::isdigit(word.back()) == 0)) {
       throw Fault("unknown operand " + word);
     }
     return names_[word] = add_register(value);

@@ -374,13 +374,14 @@ std::size_t block_index(const BlockChoice& choice, std::size_t count, const std:
 void refuse_missing(const Labelled& file, int ell) {
   if (ell == 0)
     refuse("{} has no row of the monopole of xi; give a file that has", file.labels.file);
-  refuse("{} has no {} of multipole {} after its monopole; {}, or fit without that multipole",
-         file.labels.file, file.kind == Labelled::Kind::curve ? "column or rows" : "block", ell,
-         file.kind == Labelled::Kind::matrix ? "give the joint covariance of the multipoles"
-         : file.kind == Labelled::Kind::mocks
-             ? "give a stack that has it, or a stack for each"
-             : "name the multipoles in its header, list their columns as A,B with --xi-column (for "
-               "mocks, --mock-xi-column), give a file for each");
+  throw MissingMultipole(text(
+      "{} has no {} of multipole {} after its monopole; {}, or fit without that multipole",
+      file.labels.file, file.kind == Labelled::Kind::curve ? "column or rows" : "block", ell,
+      file.kind == Labelled::Kind::matrix ? "give the joint covariance of the multipoles"
+      : file.kind == Labelled::Kind::mocks
+          ? "give a stack that has it, or a stack for each"
+          : "name the multipoles in its header, list their columns as A,B with --xi-column (for "
+            "mocks, --mock-xi-column), give a file for each"));
 }
 
 }  // namespace linpoint::io

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "data/picking.hpp"
+#include "linpoint/error.hpp"
 
 namespace linpoint::io {
 
@@ -47,6 +48,11 @@ Indices choose_blocks(const Labelled& file, const Blocks& blocks, const Request&
 
 /// The index of the chosen block among `count`, by default 0. Throws InputError.
 std::size_t block_index(const BlockChoice& choice, std::size_t count, const std::string& file);
+
+/// The refusal of a file that lacks a higher multipole, which another file may have.
+struct MissingMultipole : InputError {
+  using InputError::InputError;
+};
 
 /// Refuses a file that lacks a multipole.
 [[noreturn]] void refuse_missing(const Labelled& file, int ell);

@@ -64,14 +64,33 @@ bool has_values(const Matrix& values, std::size_t mock) {
   return false;
 }
 
+/// Lets a file be looked at before it is taken, since a pipe can be read only once.
+class Files {
+ public:
+  explicit Files(const MemoryInputs& memory) : memory_(memory) {}
+
+  const Document& peek(const std::string& path) {
+    return held_[path] = read_document(path, memory_);
+  }
+
+  Document take(const std::string& path) {
+    auto held = held_.extract(path);
+    return held ? std::move(held.mapped()) : read_document(path, memory_);
+  }
+
+ private:
+  const MemoryInputs& memory_;
+  std::map<std::string, Document> held_;
+};
+
 class StackJoiner {
  public:
   StackJoiner(const StackOptions& options, const Request& request, BadMock bad)
       : options_(options), request_(request), bad_(bad) {}
 
-  void read(const std::string& path, const MemoryInputs& memory, bool among_many) {
+  void read(const std::string& path, Files& files, bool among_many) {
     try {
-      Document document = read_document(path, memory);
+      Document document = files.take(path);
       const std::string digest = document.sha256;
       for (Labelled& stack : stacks_of(std::move(document), options_, among_many)) {
         mocks_ += stack.values.columns();
@@ -176,23 +195,23 @@ class StackJoiner {
   std::size_t values_ = 0;
 };
 
-/// Whether the first file has a stack of several mocks, and only one multipole.
-bool is_one_multipole(const std::string& path, const StackOptions& options, const Request& request,
-                      const MemoryInputs& memory) {
-  const std::vector<Labelled> stacks = stacks_of(read_document(path, memory), options, false);
+/// Whether a file has a stack of several mocks, and only one multipole.
+bool is_one_multipole(const Document& document, const StackOptions& options,
+                      const Request& request) {
+  const std::vector<Labelled> stacks = stacks_of(document, options, false);
   const Labelled& stack = stacks[0];
   if (stacks.size() == 1 && stack.values.columns() == 1) return false;
   try {
     pick_rows(stack, request);
     return false;
-  } catch (const InputError&) {
+  } catch (const MissingMultipole&) {
     return true;
   }
 }
 
 /// Puts stacks of the same mocks, one for each multipole, one below another.
 Mocks stacked_multipoles(const std::vector<std::string>& paths, StackOptions options,
-                         const Request& request, const MemoryInputs& memory) {
+                         const Request& request, Files& files) {
   Mocks all;
   std::string digests;
   Request one = request;
@@ -207,7 +226,9 @@ Mocks stacked_multipoles(const std::vector<std::string>& paths, StackOptions opt
   double level_before = NAN;
   for (std::size_t k = 0; k < paths.size(); ++k) {
     one.multipoles = {options.ell = request.multipoles[k]};
-    Mocks part = read_stacks({paths[k]}, options, one, BadMock::refuse, memory);
+    StackJoiner joiner(options, one, BadMock::refuse);
+    joiner.read(paths[k], files, false);
+    Mocks part = joiner.join();
     digests += part.source.sha256 + '\n';
     if (!part.rows) {
       part.rows = pick_rows(part.stack, one);
@@ -259,12 +280,13 @@ Mocks read_stacks(const std::vector<std::string>& paths, const StackOptions& opt
   if (paths.size() > kMaxMocks) {
     refuse("{} files of mocks are beyond the limit of {}; use fewer", paths.size(), kMaxMocks);
   }
+  Files files(memory);
   if (paths.size() > 1 && paths.size() == request.multipoles.size() &&
-      is_one_multipole(paths[0], options, request, memory)) {
-    return stacked_multipoles(paths, options, request, memory);
+      is_one_multipole(files.peek(paths[0]), options, request)) {
+    return stacked_multipoles(paths, options, request, files);
   }
   StackJoiner joiner(options, request, bad);
-  for (const std::string& path : paths) joiner.read(path, memory, paths.size() > 1);
+  for (const std::string& path : paths) joiner.read(path, files, paths.size() > 1);
   return joiner.join();
 }
 

@@ -1,7 +1,9 @@
 // The quadrupole and the hexadecapole, in the layouts that the random ones do not reach.
 
 #include <fmt/format.h>
+#include <unistd.h>
 
+#include <array>
 #include <cmath>
 
 #include "data/rows.hpp"
@@ -263,6 +265,29 @@ TEST(Multipoles, AreSuspectedInTheCovarianceOfAsManyWedges) {
                             row_lines("{s} {xi} {xi} {xi}", kBinRows));
   EXPECT_THAT(joined(fitted(files, "--cov cov").warnings), HasSubstr("give --cov-block 1"));
   expect_survey(fitted(files, "--cov cov --cov-block 1"));
+}
+
+TEST(Multipoles, OfMocksMayComeFromAPipe) {
+  const Rows rows = rows_in_order({0, 2});
+  const Matrix mocks = mocks_of(rows, 50);
+  const auto pole = [&](std::size_t k) {
+    return stack_lines(kBinRows,
+                       io::submatrix(mocks, io::index_range(20, 20 * k), io::index_range(4)));
+  };
+  std::array<int, 2> ends{};
+  ASSERT_EQ(pipe(ends.data()), 0);
+  ASSERT_EQ(write(ends[1], pole(0).data(), pole(0).size()), std::ssize(pole(0)));
+  close(ends[1]);
+  const ReadOptions options = request_with({{"two", pole(1)}}, "--multipoles 0,2").read;
+  EXPECT_EQ(read_mocks({fmt::format("/dev/fd/{}", ends[0]), "two"}, options).xi.columns(), 40);
+  close(ends[0]);
+}
+
+TEST(Multipoles, OfTwoStacksAreRefusedForTheFaultOfTheFirst) {
+  const Rows rows = rows_in_order({0, 4, 2});
+  const ReadOptions options =
+      request_with({{"stack", stack_lines(rows, mocks_of(rows, 100))}}, "--multipoles 0,2").read;
+  EXPECT_THAT(error_of([&] { read_mocks({"stack", "stack"}, options); }), HasSubstr("do not rise"));
 }
 
 TEST(Multipoles, OfRealSurveysAreRead) {

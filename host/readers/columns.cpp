@@ -89,6 +89,21 @@ class ColumnChooser {
     take(slot, column);
   }
 
+  /// Refuses a listed column whose name contradicts its place in the list, or the first column.
+  void require_as_named(const ValueColumn& value, const std::string& choice) const {
+    const std::size_t first = found_.values[0].xi;
+    if (std::minmax({role(first), role(value.xi)}) == std::pair(Role::xi, Role::s2_xi)) {
+      refuse("{}: of {} and {}, one holds xi and the other s^2 xi; give both as one of those",
+             table_.file, table_.column_title(first), table_.column_title(value.xi));
+    }
+    const int named = found_.meanings[value.xi].ell.value_or(value.ell);
+    if (named == value.ell || std::ranges::all_of(choice, is_digit)) return;
+    refuse(
+        "{}xi-column gives {} of {} as multipole {}, but its name says {}; list the columns in "
+        "the order of the multipoles, or by number if the names are wrong",
+        prefix_, table_.column_title(value.xi), table_.file, value.ell, named);
+  }
+
   void read_options() {
     take_option(found_.axis.s, options_.s, text("{}s-column", prefix_));
     const std::vector<std::string> values = listed_columns(table_, options_.xi);
@@ -97,7 +112,9 @@ class ColumnChooser {
       take_option(column, choice, text("{}xi-column", prefix_));
       if (!xi_) xi_ = column;
       const int ell = ell_ + 2 * static_cast<int>(found_.values.size());
-      if (values.size() > 1) found_.values.push_back({column.value_or(0), ell});
+      if (values.size() == 1) break;
+      found_.values.push_back({column.value_or(0), ell});
+      require_as_named(found_.values.back(), choice);
     }
     for (const std::string& choice : listed_columns(table_, options_.error)) {
       take_option(errors_.emplace_back(), choice, "--error-column");
@@ -247,7 +264,9 @@ class ColumnChooser {
   void add_named_values() {
     const Meaning& first = found_.meanings[found_.values[0].xi];
     if (first.role != Role::xi && first.role != Role::s2_xi) return;
-    for (std::size_t column = 0; column < table_.columns(); ++column) {
+    // Where the names repeat for each sample, those of this one follow its monopole.
+    for (std::size_t step = 1; step < table_.columns(); ++step) {
+      const std::size_t column = (found_.values[0].xi + step) % table_.columns();
       const Meaning& other = found_.meanings[column];
       if (is_taken(column) || other.role != first.role || other.variant != first.variant) continue;
       const int ell = other.ell.value_or(ell_);

@@ -147,6 +147,13 @@ Labelled curve_of(Table table, const ColumnOptions& options, std::optional<Quant
     labels.of_wedges = false;
     if (labels.remarked.size() == 1) labels.remarked.clear();
   }
+  for (const ValueColumn& value : columns.values) {
+    const int named = columns.meanings[value.xi].ell.value_or(value.ell);
+    if (named == value.ell) continue;
+    curve.warnings.push_back(
+        text("{} of {} is named as multipole {}, but it was read as {}; check {}xi-column",
+             table.column_title(value.xi), table.file, named, value.ell, prefix));
+  }
   if (!options.error.empty() && curve.error.empty()) {
     curve.warnings.push_back(no_effect("--error-column", "xi is averaged over mu"));
   }

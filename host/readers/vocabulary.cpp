@@ -258,7 +258,9 @@ std::set<int> orders_stated_in(std::string_view comment) {
   std::replace_if(
       spaced.begin(), spaced.end(),
       [](char c) { return c == '=' || c == ':' || c == '/' || c == ','; }, ' ');
+  const bool of_box = in_lower_case(spaced).find("gpc") != std::string::npos;
   for (const std::string_view word : split_fields(spaced, ' ')) {
+    if (of_box && word == "L") continue;  // the side of a box, as in "L = 2 Gpc/h"
     std::string key = name_key(word);
     if (is_one_of(previous, "ell l multipole")) key.insert(0, "ell");
     std::string number = key;

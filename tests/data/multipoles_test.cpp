@@ -190,7 +190,7 @@ TEST(Multipoles, OfMocksComeFromOneStackOrAStackEach) {
 }
 
 TEST(Multipoles, NeverShareABlock) {
-  const std::string title = "# box of L = 2 Gpc/h\n";
+  const std::string title = "# run with l = 2\n";
   MemoryInputs files = with_joint_covariance(title + row_lines("{s} {xi}", rows_in_order({0, 2})));
   expect_survey(fitted(files, "--cov cov --multipoles 0,2"), {0, 2});
   files["xi"] = title + one_pole(0);
@@ -288,6 +288,31 @@ TEST(Multipoles, OfTwoStacksAreRefusedForTheFaultOfTheFirst) {
   const ReadOptions options =
       request_with({{"stack", stack_lines(rows, mocks_of(rows, 100))}}, "--multipoles 0,2").read;
   EXPECT_THAT(error_of([&] { read_mocks({"stack", "stack"}, options); }), HasSubstr("do not rise"));
+}
+
+TEST(Multipoles, AreNotStatedByTheSideOfABox) {
+  const auto warnings = [](const std::string& title) {
+    return fitted(with_joint_covariance(title + one_pole(0)), "--cov cov").warnings;
+  };
+  EXPECT_THAT(warnings("# box L = 2 Gpc/h\n"), ElementsAre());
+  EXPECT_THAT(warnings("# L = 2\n"), ElementsAre(HasSubstr("speaks of multipole 2")));
+}
+
+TEST(Multipoles, ThatAnOptionChoosesAreCheckedAgainstTheirNames) {
+  const MemoryInputs files =
+      with_joint_covariance("s xi2 xi0 s2xi0\n" + row_lines("{s} {xi0} {xi2} 1", kBinRows));
+  const std::string flags = "--cov cov --multipoles 0,2 --xi-column ";
+  EXPECT_THAT(error_of([&] { fitted(files, flags + "xi2,xi0"); }), HasSubstr("or by number"));
+  EXPECT_THAT(error_of([&] { fitted(files, flags + "s2xi0,xi2"); }), HasSubstr("the other s^2 xi"));
+  const Measurement data = fitted(files, flags + "2,3");
+  EXPECT_EQ(data.xi[12], xi_at(Row{62.5, 2}));
+  EXPECT_THAT(joined(data.warnings), HasSubstr("(xi2) of xi is named as multipole 2"));
+}
+
+TEST(Multipoles, WithRepeatedNamesFollowTheChosenMonopole) {
+  const MemoryInputs files =
+      with_joint_covariance("s xi0 xi2 xi0 xi2\n" + row_lines("{s} 1 1 {xi0} {xi2}", kBinRows));
+  expect_survey(fitted(files, "--cov cov --multipoles 0,2 --xi-column 4"), {0, 2});
 }
 
 TEST(Multipoles, OfRealSurveysAreRead) {

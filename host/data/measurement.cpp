@@ -124,7 +124,7 @@ Measured read_curves(const ReadOptions& options) {
       measured.own = document;
     }
     sources.push_back({"measurement", path, "", document.sha256});
-    tables.push_back(curve_table(std::move(document)));
+    tables.push_back(curve_table(std::move(document), options.columns.xi));
     stated.push_back(order_in_header(tables.back()).value_or(kUnstated));
   }
   // Files come in the order of the multipoles, unless their headers give another.

@@ -17,7 +17,7 @@ std::string Table::place(std::size_t row) const {
 
 std::string Table::column_title(std::size_t index) const {
   if (names.empty() || names[index].empty()) return io::text("column {}", index + 1);
-  return io::text("column {} ({})", index + 1, names[index]);
+  return io::text("column {} ({})", index + 1, (paths.empty() ? names : paths)[index]);
 }
 
 std::string Table::cell(std::size_t row, std::size_t index) const {

@@ -19,7 +19,8 @@ struct Table {
   /// The distinct words of each column of words, which `values` then indexes.
   std::map<std::size_t, std::vector<std::string>> words;
   std::map<std::size_t, std::string> remarks = {};  ///< comments between rows, by the row below
-  std::string sha256 = {};  ///< of the file, where the table is all that it holds
+  std::string sha256 = {};              ///< of the file, where the table is all that it holds
+  std::vector<std::string> paths = {};  ///< of the array behind each column, in an archive
 
   std::size_t rows() const { return values.rows(); }
   std::size_t columns() const { return values.columns(); }

@@ -24,6 +24,9 @@ Axis axis_of_arrays(const Document& document);
 /// Whether an array has one axis for the document's separations, and one for so many bins of μ.
 bool is_mu_grid(const Array& array, const Document& document, std::size_t angles);
 
+/// Where s and μ are given for every cell of a grid, makes a list of each array of that shape.
+void flatten_mu_grids(Document& document);
+
 /// Adds an array `mu` to an archive of ξ(s, μ) that has only `mu_edges`.
 void add_mu_centres(Document& document);
 
@@ -32,7 +35,8 @@ void add_mu_centres(Document& document);
 void read_label_arrays(Labels& labels, const Document& document);
 
 /// The arrays that have a value for each bin, as named columns. ξ may have a further axis, of
-/// multipoles (with or without an array `ells`) or of μ (with an array `mu`). Throws InputError.
-Table table_of_arrays(const Document& document);
+/// multipoles (with or without an array `ells`) or of μ (with an array `mu`). `xi` is the value of
+/// the option `prefix`xi-column, which may be the path of an array. Throws InputError.
+Table table_of_arrays(Document document, const std::string& xi, std::string_view prefix);
 
 }  // namespace linpoint::io

@@ -363,6 +363,9 @@ std::size_t find_column(const Table& table, std::string_view choice, std::string
         "from 1",
         option, choice, table.file, table.columns());
   }
+  if (const auto path = std::ranges::find(table.paths, choice); path != table.paths.end()) {
+    return path - table.paths.begin();
+  }
   for (const bool exact : {true, false}) {
     Indices matches;
     const std::string key = name_key(choice);

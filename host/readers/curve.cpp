@@ -103,14 +103,14 @@ bool is_named_in_mpc(const Table& table, std::size_t column) {
 
 }  // namespace
 
-Table curve_table(Document document) {
+Table curve_table(Document document, const std::string& xi, std::string_view prefix) {
   document.matrix.reset();
   if (auto leaves = leaf_table(document, measurement_group(document))) return std::move(*leaves);
   // Single numbers, such as a redshift, often come along.
   if (document.arrays.size() > 1) {
     std::erase_if(document.arrays, [](const Array& array) { return array.shape.empty(); });
   }
-  return document.arrays.size() > 1 ? table_of_arrays(document)
+  return document.arrays.size() > 1 ? table_of_arrays(std::move(document), xi, prefix)
                                     : with_bins_in_rows(only_table(std::move(document)));
 }
 

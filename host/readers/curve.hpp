@@ -7,8 +7,9 @@
 
 namespace linpoint::io {
 
-/// The table of a measurement in a file of any format, with a row for each bin. Throws InputError.
-Table curve_table(Document document);
+/// The table of a measurement in a file of any format, with a row for each bin. The other arguments
+/// are those of table_of_arrays(). Throws InputError.
+Table curve_table(Document document, const std::string& xi = {}, std::string_view prefix = "--");
 
 /// Transposes a table that has a row for each quantity, as numpy.savetxt(path, [s, xi]) writes it.
 Table with_bins_in_rows(Table table);

@@ -48,6 +48,7 @@ std::optional<Table> grid_table(LineCursor cursor) {
 
 Document read_document(const std::string& path, const MemoryInputs& memory) {
   Document document = parse_document(path, memory, {is_known_name, grid_table});
+  flatten_mu_grids(document);
   add_mu_centres(document);
   return document;
 }

@@ -63,7 +63,7 @@ const Array* stack_array(const Document& document, const StackOptions& options) 
         (array.shape.size() == 2 && std::min(array.shape[0], array.shape[1]) > kMaxBlocks);
     if (wide && !array.name.empty() && array.name == options.columns.xi) return &array;
     if (wide && meaning.ell.value_or(options.ell) == options.ell &&
-        (meaning.role == Role::unknown || meaning.role == Role::xi ||
+        (meaning.role == Role::unknown || meaning.role == Role::ell || meaning.role == Role::xi ||
          meaning.role == Role::s2_xi)) {
       candidates.push_back(&array);
     }
@@ -278,8 +278,10 @@ std::vector<Labelled> stacks_of(Document document, const StackOptions& options, 
   if (options.layout == MockLayout::files && !archive && !document.matrix) {
     if (auto mock = bare_mock(only_table(document), options)) return {std::move(*mock)};
   }
-  if (archive || one || document.matrix)
-    return {one_mock(curve_table(std::move(document)), options)};
+  if (archive || one || document.matrix) {
+    return {
+        one_mock(curve_table(std::move(document), options.columns.xi, options.prefix), options)};
+  }
   Table table = only_table(std::move(document));
   std::vector<Labelled> stacks = labelled_mocks(table, options);
   if (!stacks.empty()) return stacks;

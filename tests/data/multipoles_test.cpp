@@ -315,6 +315,57 @@ TEST(Multipoles, WithRepeatedNamesFollowTheChosenMonopole) {
   expect_survey(fitted(files, "--cov cov --multipoles 0,2 --xi-column 4"), {0, 2});
 }
 
+TEST(Multipoles, ComeFromTheArrayThatAnOptionNames) {
+  const NamedArray s = named("s", survey_bins());
+  for (const std::string name : {"poles", "data"}) {
+    NamedArray poles = named(name, xi_at(kRows));
+    poles.shape = {3, 20};
+    MemoryInputs files = with_joint_covariance(Arrays{s, poles});
+    EXPECT_THAT(error_of([&] { fitted(files, kFlags); }), HasSubstr("with --xi-column"));
+    expect_survey(fitted(files, kFlags + "--xi-column " + name), kAll);
+
+    files = {{"xi", row_lines("{s} {xi}", kRows)}};
+    const std::string mocks = add_mock_files(files, [&](const Matrix& mock) {
+      return Arrays{s, named(name, mock)};
+    });
+    expect_survey(fitted(files, "--multipoles 0,2 --mock-xi-column " + name + mocks), {0, 2});
+    NamedArray cube = named(name, algebra::transposed(mocks_of(rows_in_order({0, 2}), 50)));
+    cube.shape = {50, 2, 20};
+    files["cube"] = Arrays{s, cube};
+    expect_survey(fitted(files, "--multipoles 0,2 --mocks cube"), {0, 2});
+  }
+}
+
+TEST(Multipoles, ComeFromTheGroupOfTheChosenArray) {
+  const std::vector<double> other = survey_bins(1);
+  const MemoryInputs files = with_joint_covariance(
+      Arrays{named("pre/s", other), named("pre/xi0", other), named("pre/xi2", other),
+             named("post/xi2", xi_at(rows_in_order({2}))), named("post/xi0", xi_at(kBinRows)),
+             named("post/s", survey_bins())});
+  EXPECT_THAT(error_of([&] { fitted(files, "--cov cov"); }), HasSubstr("(post/xi0)"));
+  expect_survey(fitted(files, "--cov cov --multipoles 0,2 --xi-column post/xi0"), {0, 2});
+}
+
+TEST(Multipoles, OfASquareGridNeedTheSeparationAndMuOfEachCell) {
+  Matrix s(20, 20);
+  Matrix mu(20, 20);
+  Matrix xi(20, 20);
+  for (std::size_t cell = 0; cell < 400; ++cell) {
+    const Row row = kBinRows[cell % 20];
+    const double lo = static_cast<double>(cell - cell % 20) / 400;
+    const double hi = lo + 0.05;
+    s.values()[cell] = row.s;
+    mu.values()[cell] = (lo + hi) / 2;
+    xi.values()[cell] = xi_at(row) + xi_at(Row{row.s, 2}) * (hi * hi + hi * lo + lo * lo - 1) / 2;
+  }
+  const MemoryInputs lists = with_joint_covariance(Arrays{
+      named("s", survey_bins()), named("mu", survey_bins(0.025, 20, 0.05)), named("xi", xi)});
+  EXPECT_THAT(error_of([&] { fitted(lists, "--cov cov"); }), HasSubstr("numpy.meshgrid"));
+  const MemoryInputs cells =
+      with_joint_covariance(Arrays{named("s", s), named("mu", mu), named("xi", xi)});
+  expect_survey(fitted(cells, "--cov cov --multipoles 0,2"), {0, 2});
+}
+
 TEST(Multipoles, OfRealSurveysAreRead) {
   NEEDS_REFERENCE_DATA();
   const std::string ross = "data/boss_dr12_combined/Ross_2016_COMBINEDDR12_zbin3_";

@@ -192,7 +192,8 @@ void read_label_arrays(Labels& labels, const Document& document) {
 }
 
 Table table_of_arrays(Document document, const std::string& xi, std::string_view prefix) {
-  const std::string chosen = keep_chosen(document, xi);
+  const std::string first = xi.substr(0, xi.find(','));
+  const std::string chosen = keep_chosen(document, first);
   const Axis axis = axis_of_arrays(document);
   const std::size_t bins = axis.s.empty() ? document.arrays[0].values.size() : axis.s.size();
   const Array* mu = array_with(document, Role::mu);
@@ -244,7 +245,7 @@ Table table_of_arrays(Document document, const std::string& xi, std::string_view
         document.file, list_arrays(document), prefix);
   }
   Table table = list.table(document.file);
-  std::ranges::replace(table.paths, chosen, xi);
+  std::ranges::replace(table.paths, chosen, first);
   return table;
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "formats/fields.hpp"
+#include "support/limits.hpp"
 #include "support/refuse.hpp"
 
 namespace linpoint::io {
@@ -39,6 +40,22 @@ void read_label(Labels& labels, const Table& table, std::size_t column, bool nam
     if (!names_sample) continue;
     labels.sample[row] += text("{}{} = {}", labels.sample[row].empty() ? "" : ", ", name, word);
   }
+}
+
+/// Whether a column of True and False marks stretches of bins. One that tells two samples apart
+/// changes at every separation.
+bool flags_bins(const Table& table, std::size_t column, const std::vector<double>& s) {
+  const auto words = table.words.find(column);
+  const auto is_truth = [](const std::string& word) {
+    return in_lower_case(word) == "true" || in_lower_case(word) == "false";
+  };
+  if (words == table.words.end() || !std::ranges::all_of(words->second, is_truth)) return false;
+  Indices rows = index_range(s.size());
+  std::erase_if(rows, [&s](std::size_t row) { return std::isnan(s[row]); });
+  std::vector<double> runs =
+      picked(table.column(column), picked(rows, ascending_order(picked(s, rows))));
+  runs.erase(std::unique(runs.begin(), runs.end()), runs.end());
+  return runs.size() > 1 && runs.size() <= kMinFitBins;
 }
 
 std::set<int> orders_in_header(const Table& table) {
@@ -91,7 +108,7 @@ Labels labels_of(const Table& table, const LabelColumns& columns) {
     std::ranges::transform(table.column(*columns.ell), labels.ell.begin(), order_of);
   }
   for (const std::size_t column : columns.labels) {
-    read_label(labels, table, column, true, !columns.ell);
+    read_label(labels, table, column, !flags_bins(table, column, labels.axis.s), !columns.ell);
   }
   return labels;
 }

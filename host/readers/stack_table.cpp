@@ -71,13 +71,24 @@ Table turned(const Table& table) {
   return result;
 }
 
+/// Whether values count up, or are whole numbers too large for separations, as seeds are. The first
+/// may be the corner of the table.
+bool are_labels(std::span<const double> values) {
+  constexpr double kLeastSeed = 300;
+  const auto is_seed = [](double value) {
+    return value >= kLeastSeed && value == std::floor(value);
+  };
+  return counts_up(values) || counts_up(values.subspan(1)) ||
+         std::ranges::all_of(values.subspan(1), is_seed);
+}
+
 /// Takes off a first column that names or numbers the rows, and a first row that numbers the
 /// columns. Returns the names, one for each row left.
 std::vector<std::string> strip_row_names(Table& table) {
   if (table.rows() < 4 || table.columns() < 4) return {};
   const bool words = table.words.contains(0);
   const std::vector<double> first = table.column(0);
-  const bool numbered = counts_up(std::span(first).subspan(1)) || counts_up(first);
+  const bool numbered = are_labels(first);
   const bool named_s = !table.names.empty() && is_separation(meaning_of(table.names[0]).role);
   const bool edge = !words && are_edges(first, table.column(1));
   const bool labels =
@@ -85,10 +96,11 @@ std::vector<std::string> strip_row_names(Table& table) {
   const std::size_t left = words || labels || (numbered && !named_s && !edge) ? 1 : 0;
   const std::span<const double> head = table.values.row(0);
   const bool head_edge = are_edges(head.subspan(left), table.values.row(1).subspan(left));
-  const std::size_t top = (counts_up(head.subspan(1)) || counts_up(head)) && !head_edge ? 1 : 0;
+  const std::size_t top = are_labels(head) && !head_edge ? 1 : 0;
   if (table.words.size() > (words ? 1 : 0)) {
-    refuse("{}: column {} holds words; give a stack of numbers", table.place(0),
-           table.words.rbegin()->first + 1);
+    const auto& [column, held] = *table.words.rbegin();
+    refuse("{}: {} holds words such as '{}'; remove that column from the stack", table.place(0),
+           table.column_title(column), excerpt(held.back()));
   }
   std::vector<std::string> names;
   for (std::size_t row = top; words && row < table.rows(); ++row) {

@@ -344,6 +344,7 @@ TEST(Multipoles, ComeFromTheGroupOfTheChosenArray) {
              named("post/s", survey_bins())});
   EXPECT_THAT(error_of([&] { fitted(files, "--cov cov"); }), HasSubstr("(post/xi0)"));
   expect_survey(fitted(files, "--cov cov --multipoles 0,2 --xi-column post/xi0"), {0, 2});
+  expect_survey(fitted(files, "--cov cov --multipoles 0,2 --xi-column post/xi0,post/xi2"), {0, 2});
 }
 
 TEST(Multipoles, OfASquareGridNeedTheSeparationAndMuOfEachCell) {
@@ -364,6 +365,40 @@ TEST(Multipoles, OfASquareGridNeedTheSeparationAndMuOfEachCell) {
   const MemoryInputs cells =
       with_joint_covariance(Arrays{named("s", s), named("mu", mu), named("xi", xi)});
   expect_survey(fitted(cells, "--cov cov --multipoles 0,2"), {0, 2});
+}
+
+TEST(Multipoles, OfMocksMayBeLabelledBySeeds) {
+  const Rows rows = rows_in_order({0, 2});
+  const Matrix mocks = mocks_of(rows, 50);
+  Matrix framed(41, 51, NAN);
+  for (std::size_t row = 0; row < 40; ++row) {
+    framed(row + 1, 0) = rows[row].s;
+    for (std::size_t mock = 0; mock < 50; ++mock) {
+      framed(0, mock + 1) = static_cast<double>(1000 + 7 * mock);
+      framed(row + 1, mock + 1) = mocks(row, mock);
+    }
+  }
+  for (const Matrix& table : {framed, algebra::transposed(framed)}) {
+    const MemoryInputs files{{"stack", replaced(matrix_lines(table, ","), "nan", "")}};
+    EXPECT_EQ(read_mocks({"stack"}, request_with(files, "--multipoles 0,2").read).xi,
+              algebra::transposed(mocks));
+  }
+}
+
+TEST(Multipoles, AreSplitByTrueAndFalseOnlyWhereBinsRepeat) {
+  std::string flagged = "s xi0 xi2 used\n";
+  for (const Row& row : kBinRows) {
+    flagged += row_lines(row.s > 70 ? "{s} {xi0} {xi2} True" : "{s} {xi0} {xi2} False", {row});
+  }
+  expect_survey(fitted(with_joint_covariance(flagged), "--cov cov --multipoles 0,2"), {0, 2});
+  const MemoryInputs files{
+      {"xi", "s xi recon\n" + row_lines("{s} {xi} False", kBinRows) +
+                 row_lines("{s} {xi} True", kBinRows)},
+      {"cov", matrix_lines(covariance_of(kBinRows))},
+      {"stack", "s ok a b c\n" + row_lines("{s} True {xi} {xi} {xi}", kBinRows)}};
+  EXPECT_THAT(error_of([&] { fitted(files, "--cov cov"); }), HasSubstr("holds 2 monopoles"));
+  EXPECT_THAT(error_of([&] { read_mocks({"stack"}, request_with(files, "").read); }),
+              HasSubstr("column 2 (ok) holds words such as 'True'; remove that column"));
 }
 
 TEST(Multipoles, OfRealSurveysAreRead) {

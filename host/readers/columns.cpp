@@ -14,6 +14,9 @@ namespace {
 /// So many columns are searched for edges and listed in messages.
 constexpr std::size_t kColumnsListed = 16;
 
+constexpr std::string_view kIfWedges =
+    "; if the columns are wedges, name each by its range of mu, as in xi[0,0.5]";
+
 std::string list_columns(const Table& table, const Indices& columns) {
   std::vector<std::string> titles;
   for (const std::size_t column : columns) {
@@ -168,8 +171,8 @@ class ColumnChooser {
       if (meaning.mu && !wedge) wedge = column;
     }
     if (candidates.size() > 1) {
-      refuse("{} has several columns that may be the monopole: {}; choose one with {}xi-column",
-             table_.file, list_columns(table_, candidates), prefix_);
+      refuse("{} has several columns that may be the monopole: {}; choose one with {}xi-column{}",
+             table_.file, list_columns(table_, candidates), prefix_, kIfWedges);
     }
     return candidates.empty() ? wedge : candidates[0];
   }
@@ -185,8 +188,9 @@ class ColumnChooser {
     }
     refuse(
         "{} has no column that is known to hold {}, among {}; give a table of s and xi, or choose "
-        "the column with {}{}-column",
-        table_.file, wanted, list_columns(table_, index_range(table_.columns())), prefix_, wanted);
+        "the column with {}{}-column{}",
+        table_.file, wanted, list_columns(table_, index_range(table_.columns())), prefix_, wanted,
+        wanted == "xi" && table_.columns() > 2 ? kIfWedges : "");
   }
 
   void assume_separations() {

@@ -54,6 +54,12 @@ std::string unnamed_label(const Table& table, const CurveColumns& columns,
   return {};
 }
 
+/// pycorr prints the edges of its wedges with two decimals, so that a third is 0.33.
+double unrounded(double mu) {
+  const double sixths = std::round(6 * mu) / 6;
+  return std::abs(std::round(100 * sixths) / 100 - mu) < 1e-9 ? sixths : mu;
+}
+
 /// Puts the columns of ξ one below another, with the multipole or the wedge of each.
 void take_values(Labelled& curve, const Table& table, const CurveColumns& columns) {
   const std::size_t rows = table.rows();
@@ -66,7 +72,8 @@ void take_values(Labelled& curve, const Table& table, const CurveColumns& column
   for (const ValueColumn& value : columns.values) {
     for (std::size_t row = xi.size(); row < xi.size() + rows; ++row) {
       if (wedges) {
-        labels.mu.edges.push_back(columns.meanings[value.xi].mu.value_or(Interval()));
+        const Interval mu = columns.meanings[value.xi].mu.value_or(Interval());
+        labels.mu.edges.push_back({unrounded(mu.lo), unrounded(mu.hi)});
         labels.mu.s.push_back(middle_of(labels.mu.edges.back()));
       } else if (columns.values.size() > 1 && labels.ell[row] != kForeign) {
         labels.ell[row] = value.ell;

@@ -58,6 +58,18 @@ bool flags_bins(const Table& table, std::size_t column, const std::vector<double
   return runs.size() > 1 && runs.size() <= kMinFitBins;
 }
 
+/// Bins of μ from their upper edges alone, as Corrfunc gives them. Each starts where the one before
+/// ends, and the first is as wide as the second. Empty unless there are several.
+Axis bins_ending_at(const std::vector<double>& upper) {
+  if (!std::ranges::all_of(upper, [](double mu) { return std::abs(mu) <= 1; })) return {};
+  std::set<double> edges(upper.begin(), upper.end());
+  if (edges.size() < 2) return {};
+  edges.insert(*edges.begin() - std::max(*std::next(edges.begin()) - *edges.begin(), 1e-9));
+  std::vector<double> lower;
+  for (const double mu : upper) lower.push_back(*std::prev(edges.find(mu)));
+  return axis_between(lower, upper);
+}
+
 std::set<int> orders_in_header(const Table& table) {
   std::set<int> orders;
   for (std::size_t k = 0; k < std::min(table.comments.size(), kCommentsRead); ++k) {
@@ -99,7 +111,11 @@ Labels labels_of(const Table& table, const LabelColumns& columns) {
   } else if (const Column edge = axis.lower ? axis.lower : axis.upper) {
     labels.axis = {table.column(*edge), {}, axis.lower ? BinLabel::lower : BinLabel::upper};
   }
-  if (columns.mu.s || columns.mu.has_edges()) labels.mu = axis_of(table, columns.mu);
+  if (columns.mu.s || columns.mu.has_edges()) {
+    labels.mu = axis_of(table, columns.mu);
+  } else if (columns.mu.upper) {
+    labels.mu = bins_ending_at(table.column(*columns.mu.upper));
+  }
 
   if (columns.ell || !columns.labels.empty()) labels.ell.assign(labels.size, kUnstated);
   if (columns.ell && table.words.contains(*columns.ell)) {

@@ -401,6 +401,28 @@ TEST(Multipoles, AreSplitByTrueAndFalseOnlyWhereBinsRepeat) {
               HasSubstr("column 2 (ok) holds words such as 'True'; remove that column"));
 }
 
+TEST(Multipoles, ComeFromWedgesWithRoundedOrUpperEdges) {
+  std::string rows;
+  std::string cells = "s mu_max xi\n";
+  for (const Row& row : kBinRows) {
+    rows += fmt::format("{}", row.s);
+    for (const double k : {0, 1, 2}) {
+      const double xi = xi_at(row) + xi_at(Row{row.s, 2}) * ((3 * k * k + 3 * k + 1) / 9 - 1) / 2;
+      rows += fmt::format(" {}", xi);
+      cells += fmt::format("{} {} {}\n", row.s, (k + 1) / 3, xi);
+    }
+    rows += '\n';
+  }
+  const auto fit = [](const std::string& xi) {
+    return fitted(with_joint_covariance(xi), "--cov cov --cov-block 1 --multipoles 0,2");
+  };
+  expect_survey(fit(cells), {0, 2});
+  expect_survey(fit("s xi[0,0.33] xi[0.33,0.67] xi[0.67,1]\n" + rows), {0, 2});
+  for (const std::string header : {"s xi_w1 xi_w2 xi_w3\n", "s xi_perp xi_wedge xi_par\n"}) {
+    EXPECT_THAT(error_of([&] { fit(header + rows); }), HasSubstr("as in xi[0,0.5]"));
+  }
+}
+
 TEST(Multipoles, OfRealSurveysAreRead) {
   NEEDS_REFERENCE_DATA();
   const std::string ross = "data/boss_dr12_combined/Ross_2016_COMBINEDDR12_zbin3_";

@@ -6,9 +6,11 @@ linpoint_sources(linpoint_data
   io_options.cpp
   matching.cpp
   matrix_checks.cpp
+  measured.cpp
   measurement.cpp
   mixing.cpp
   mock_files.cpp
+  mock_stack.cpp
   picking.cpp
   plausibility.cpp
   reading_options.cpp

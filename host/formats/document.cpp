@@ -68,6 +68,9 @@ Document parse_document(const std::string& path, const MemoryInputs& memory,
 Table table_of(const Array& array, const std::string& file) {
   std::vector<std::size_t> shape = array.shape;
   if (shape.size() > 2) std::erase(shape, 1);
+  if (shape.size() > 2 && !array.fields.empty()) {
+    refuse("{} holds records on several axes; save it with {}", file, kSaveFields);
+  }
   if (shape.size() > 2 || array.values.empty()) {
     refuse("{} holds an array of shape ({}); give one of one or two axes that is not empty", file,
            fmt::join(array.shape, ", "));

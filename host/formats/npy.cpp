@@ -176,7 +176,8 @@ Array parse_npy(std::string_view bytes, const std::string& file) {
     record_size += type.size;
   }
   if (!all_real(header)) {
-    refuse("{} is not an array of real numbers; save it with array.real.astype(float)", file);
+    refuse("{} is not an array of real numbers; save it with {}", file,
+           header.types.size() > 1 ? kSaveFields : "array.real.astype(float)");
   }
   std::size_t records = 1;
   for (const std::size_t extent : header.shape) {

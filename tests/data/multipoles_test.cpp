@@ -423,6 +423,21 @@ TEST(Multipoles, ComeFromWedgesWithRoundedOrUpperEdges) {
   }
 }
 
+TEST(Multipoles, InRecordsThatAreComplexOrOnAGridAreRefusedWithTheirRemedy) {
+  const std::string header =
+      "{'descr': [('r', '<f8'), ('corr_0', '<c16')], 'fortran_order': False, 'shape': (1,), }\n";
+  const std::string complex = std::string("\x93NUMPY\x01\x00", 8) +
+                              static_cast<char>(header.size()) + '\0' + header +
+                              std::string(24, '\0');
+  NamedArray grid = named("", Matrix(20, 12, 1));
+  grid.shape = {20, 4, 3};
+  grid.fields = {"corr", "s", "mu"};
+  for (const MemoryInputs& files :
+       {with_joint_covariance(complex), with_joint_covariance(Arrays{grid})}) {
+    EXPECT_THAT(error_of([&] { fitted(files, "--cov cov"); }), HasSubstr("array[name].real"));
+  }
+}
+
 TEST(Multipoles, OfRealSurveysAreRead) {
   NEEDS_REFERENCE_DATA();
   const std::string ross = "data/boss_dr12_combined/Ross_2016_COMBINEDDR12_zbin3_";

@@ -6,14 +6,10 @@
 #include <functional>
 #include <numeric>
 
+#include "sampling/monte_carlo_error.hpp"
+
 namespace linpoint {
 namespace {
-
-/// By ascending level.
-constexpr std::array kPercentiles{
-    std::pair{&Percentiles::lo95, 0.025}, std::pair{&Percentiles::lo68, 0.16},
-    std::pair{&Percentiles::median, 0.5}, std::pair{&Percentiles::hi68, 0.84},
-    std::pair{&Percentiles::hi95, 0.975}};
 
 double mean_of(std::span<const double> values) {
   return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
@@ -27,27 +23,16 @@ double covariance_of(std::span<const double> x, std::span<const double> y) {
   return sum / static_cast<double>(x.size() - 1);
 }
 
-/// Any run of samples is a fair sample of the mixture, so the scatter among such runs gives the
-/// Monte Carlo errors. It errs on the high side: longer runs share out the components more evenly.
-Summary summary_of(std::vector<double> values) {
-  Summary summary;
-  summary.mean = mean_of(values);
-  summary.std = std::sqrt(covariance_of(values, values));
-  const std::size_t runs = std::min<std::size_t>(values.size(), 16);
-  const std::size_t each = values.size() / runs;
-  std::vector<Percentiles> parts;
-  parts.reserve(runs);
-  for (std::size_t run = 0; run < runs; ++run) {
-    parts.push_back(percentiles_of(std::span(values).subspan(run * each, each)));
-  }
-  for (const auto& [member, level] : kPercentiles) {
-    std::vector<double> found(runs);
-    std::ranges::transform(parts, found.begin(), member);
-    summary.monte_carlo_error.*member =
-        std::sqrt(covariance_of(found, found) / static_cast<double>(runs));
-  }
-  static_cast<Percentiles&>(summary) = percentiles_of(values);
-  return summary;
+Summary summary_of(std::vector<double> values, const Percentiles& monte_carlo_error) {
+  const double mean = mean_of(values);
+  const double deviation = std::sqrt(covariance_of(values, values));
+  return {percentiles_of(values), mean, deviation, monte_carlo_error};
+}
+
+std::vector<double> alpha_ap_of(const AlphaSamples& samples) {
+  std::vector<double> ratios(samples.par.size());
+  std::ranges::transform(samples.par, samples.perp, ratios.begin(), std::divides());
+  return ratios;
 }
 
 /// In a Gaussian the 95% limits lie 1.97 times the 68% half-width from the median, and the standard
@@ -109,7 +94,13 @@ void AlphaSamples::add(const CurveMixture& mixture, const Records& records, doub
     const std::size_t origin = records.origin(begin);
     const Interval window = records.posterior(begin).window;
     for (std::size_t n = 0; n < size; ++n) {
-      if (!records.has_feature(begin + n)) continue;
+      if (!records.has_feature(begin + n)) {
+        if (keeps_gaps) {
+          perp.push_back(NAN);
+          par.push_back(NAN);
+        }
+        continue;
+      }
       const double root = std::exp(mixture.log_alpha_ap(origin, derivatives[n], amplitudes[n]) / 3);
       const double alpha = 2 * ruler /
                            (length_at(window, records.at(detail::kDipField, begin + n)) +
@@ -118,14 +109,6 @@ void AlphaSamples::add(const CurveMixture& mixture, const Records& records, doub
       par.push_back(alpha * root * root);
     }
   }
-}
-
-AlphaSamples draw_alphas(const CurveMixture& mixture, const Task& task, double ruler,
-                         Backend& backend) {
-  AlphaSamples samples;
-  backend.record({task.plan, task.first, std::min(task.count, kMostAlphaSamples)},
-                 [&](const Records& records) { samples.add(mixture, records, ruler); });
-  return samples;
 }
 
 Percentiles percentiles_of(std::span<double> values) {
@@ -145,15 +128,23 @@ Percentiles percentiles_of(std::span<double> values) {
   return {*median, *lo68, *hi68, *lo95, *hi95};
 }
 
-std::optional<Anisotropy> anisotropy_of(const AlphaSamples& samples, const Theory& theory) {
+std::optional<Anisotropy> anisotropy_of(const CurveMixture& mixture, const Task& task, double ruler,
+                                        const Theory& theory, Backend& backend) {
+  const auto draw = [&](const Task& part, bool keeps_gaps) {
+    AlphaSamples drawn;
+    drawn.keeps_gaps = keeps_gaps;
+    backend.record(part, [&](const Records& records) { drawn.add(mixture, records, ruler); });
+    return drawn;
+  };
+  const Task capped{task.plan, task.first, std::min(task.count, kMostAlphaSamples)};
+  const AlphaSamples samples = draw(capped, false);
   if (samples.perp.size() < 2) return {};
+  const AlphaSamples pilot = draw({task.plan, 0, kMixturePilot}, true);
   Anisotropy found;
   found.samples = samples.drawn;
-  found.alpha_perp = summary_of(samples.perp);
-  found.alpha_par = summary_of(samples.par);
-  std::vector<double> ratios(samples.par.size());
-  std::ranges::transform(samples.par, samples.perp, ratios.begin(), std::divides());
-  found.alpha_ap = summary_of(std::move(ratios));
+  found.alpha_perp = summary_of(samples.perp, monte_carlo_errors(capped, pilot.perp));
+  found.alpha_par = summary_of(samples.par, monte_carlo_errors(capped, pilot.par));
+  found.alpha_ap = summary_of(alpha_ap_of(samples), monte_carlo_errors(capped, alpha_ap_of(pilot)));
   found.correlation =
       covariance_of(samples.perp, samples.par) / (found.alpha_perp.std * found.alpha_par.std);
   found.gaussian = looks_gaussian(found.alpha_perp) && looks_gaussian(found.alpha_par) &&

@@ -26,8 +26,8 @@ Check sampled_check(int degree, const CurveMixture& mixture, const FitSetup& set
   const Fiducial& fiducial = setup.fiducial;
   check.distances = fiducial.distances(check.estimate, mixture.basis.lcdm.has_value());
   if (mixture.anisotropic()) {
-    check.anisotropy = anisotropy_of(
-        draw_alphas(mixture, task, fiducial.ruler(), sampler.backend()), fiducial.theory.value());
+    check.anisotropy =
+        anisotropy_of(mixture, task, fiducial.ruler(), fiducial.theory.value(), sampler.backend());
   }
   return check;
 }

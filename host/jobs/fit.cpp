@@ -88,8 +88,8 @@ FitResult fit(const Measurement& measurement, const FitOptions& options, const R
   }
   result.distances = fiducial.distances(result.estimate, lcdm);
   if (mixture.anisotropic()) {
-    result.anisotropy = anisotropy_of(
-        draw_alphas(mixture, task, fiducial.ruler(), sampler.backend()), fiducial.theory.value());
+    result.anisotropy =
+        anisotropy_of(mixture, task, fiducial.ruler(), fiducial.theory.value(), sampler.backend());
   }
 
   // A checkpoint holds these passes in this order, so any new one must come last.

@@ -9,6 +9,11 @@
 namespace linpoint {
 namespace {
 
+constexpr std::array kLevels{
+    std::pair{&Percentiles::lo95, 0.025}, std::pair{&Percentiles::lo68, 0.16},
+    std::pair{&Percentiles::median, 0.5}, std::pair{&Percentiles::hi68, 0.84},
+    std::pair{&Percentiles::hi95, 0.975}};
+
 using Lengths = std::array<std::vector<double>, detail::kQuantities>;
 
 Lengths pilot_lengths(const Plan& plan, std::size_t count, Backend& backend) {
@@ -60,7 +65,7 @@ double lattice_variance(const Task& task) {
 /// How the choice of components moves the mean pull of a task's samples.
 class ComponentNoise {
  public:
-  static constexpr std::size_t kPilot = 1 << 14;
+  static constexpr std::size_t kPilot = kMixturePilot;
 
   /// Counts the share of each component in the task, for other starts of the sequence of tickets.
   explicit ComponentNoise(const Task& task) : plan_(*task.plan), pooled_(plan_.mixture.size) {
@@ -177,11 +182,7 @@ void correct_monte_carlo_errors(const Task& task, Estimate& estimate, Backend& b
     // A few groups are no fair sample of a mixture, so there the pilot gives its shape.
     const std::vector<double> shape =
         task.count < ComponentNoise::kPilot ? sorted_features(pilot[q]) : std::vector<double>();
-    for (const auto& [member, level] : {std::pair{&Percentiles::lo95, 0.025},
-                                        {&Percentiles::lo68, 0.16},
-                                        {&Percentiles::median, 0.5},
-                                        {&Percentiles::hi68, 0.84},
-                                        {&Percentiles::hi95, 0.975}}) {
+    for (const auto& [member, level] : kLevels) {
       const double percentile = shape.empty() ? summaries[q]->*member : quantile(shape, level);
       const double whole = level * (1 - level) * features;
       const auto [of_sample, of_task] =
@@ -196,6 +197,22 @@ void correct_monte_carlo_errors(const Task& task, Estimate& estimate, Backend& b
                             : length_error(shape, level, std::sqrt(share * whole / n) / features);
     }
   }
+}
+
+Percentiles monte_carlo_errors(const Task& task, std::span<const double> pilot) {
+  Percentiles errors{NAN, NAN, NAN, NAN, NAN};
+  const std::vector<double> shape = sorted_features(pilot);
+  if (shape.empty()) return errors;
+  const double features = static_cast<double>(shape.size()) / static_cast<double>(pilot.size());
+  const ComponentNoise noise(task);
+  for (const auto& [member, level] : kLevels) {
+    const auto [of_sample, of_task] = noise(pilot, quantile(shape, level), level);
+    const double whole = level * (1 - level) * features;
+    const double within = std::clamp(whole - of_sample, 0.0, whole);
+    const double variance = within / static_cast<double>(task.count) + of_task;
+    errors.*member = length_error(shape, level, std::sqrt(variance) / features);
+  }
+  return errors;
 }
 
 }  // namespace linpoint

@@ -2,7 +2,9 @@
 
 #include <cmath>
 
+#include "backends/sampler.hpp"
 #include "data/rows.hpp"
+#include "jobs/anisotropy.hpp"
 #include "output/redraw.hpp"
 #include "tests/jobs/gaussian_mocks.hpp"
 #include "tests/support/results.hpp"
@@ -79,6 +81,38 @@ TEST(Multipoles, AreRescaledAlongAndAcrossSeparately) {
     ++count;
   }
   EXPECT_NEAR(mean / count, found.alpha_ap.mean, 1e-10);
+}
+
+// The scatter of 60 seeds is good to 9%.
+TEST(Multipoles, HaveMonteCarloErrorsThatAreTheScatterFromSeedToSeed) {
+  constexpr int kSeeds = 60;
+  const Measurement rows = expected_rows("--volume=5e9");
+  FitOptions options = multipole_options("--samples=4000");
+  const FitSetup setup = set_up_fit(options, rows);
+  const CurveMixture mixture = fit_models(rows, setup).mixture;
+  RunOptions run;
+  run.backend = BackendKind::cpu;
+  Sampler sampler(run);
+  std::vector<Summary> found;
+  for (options.sampling.seed = 0; options.sampling.seed < kSeeds; ++options.sampling.seed) {
+    const Plan plan = plan_of(mixture.posteriors, options.sampling);
+    found.push_back(anisotropy_of(mixture, {&plan, 0, options.sampling.samples},
+                                  setup.fiducial.ruler(), setup.fiducial.theory.value(),
+                                  sampler.backend())
+                        .value()
+                        .alpha_par);
+  }
+  for (const auto level : {&Percentiles::lo95, &Percentiles::median, &Percentiles::hi68}) {
+    double sum = 0;
+    double squares = 0;
+    double stated = 0;
+    for (const Summary& alpha : found) {
+      sum += alpha.*level;
+      squares += alpha.*level * alpha.*level;
+      stated += std::pow(alpha.monte_carlo_error.*level, 2) / kSeeds;
+    }
+    EXPECT_NEAR(std::sqrt(stated / ((squares - sum * sum / kSeeds) / (kSeeds - 1))), 1, 0.3);
+  }
 }
 
 TEST(Multipoles, AreTheSameOnAnyBackend) {

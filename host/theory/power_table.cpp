@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "linpoint/error.hpp"
@@ -71,6 +72,14 @@ PowerSpline::PowerSpline(const PowerTable& table) {
                    [&](std::size_t i) { return fmt::format("{}, row {}", table.name, i + 1); });
   check_power_coverage(table);
   logarithm_ = Spline(logarithms(table.k), logarithms(table.power));
+  // In an open universe CAMB's P can fall with k near the scale of curvature. Those rows do not
+  // matter to the feature, and their slope must not be extrapolated.
+  constexpr double kClearOfCurvature = 1e-3;
+  if (logarithm_.first_slope() < -1) {
+    const auto first = std::ranges::lower_bound(table.k, kClearOfCurvature) - table.k.begin();
+    logarithm_ = Spline(logarithms({table.k.begin() + first, table.k.end()}),
+                        logarithms({table.power.begin() + first, table.power.end()}));
+  }
   if (std::abs(logarithm_.first_slope()) < 0.3 && (*this)(0.01) < (*this)(0.005)) {
     throw InputError(fmt::format(
         "{} is flat at small k and then falls, as a transfer function does; give the power "

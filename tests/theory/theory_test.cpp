@@ -108,6 +108,17 @@ TEST(Theory, AShortOrCoarseTableKeepsTheLinearPoint) {
   }
 }
 
+TEST(Theory, TakesATableThatTurnsUpAtTheScaleOfCurvature) {
+  PowerTable table = formula_table();
+  const Theory plain = theory_of({}, table);
+  for (std::size_t i = 0; i < table.k.size(); ++i) {
+    table.power[i] *= 1 + std::pow(2e-4 / table.k[i], 4);
+  }
+  const Theory theory = theory_of({}, table);
+  EXPECT_NEAR(theory.feature.r_lp, plain.feature.r_lp, 1e-4);
+  EXPECT_NEAR(theory.smearing, plain.smearing, 1e-3);
+}
+
 TEST(Theory, WarnsOfATableThatContradictsTheOptions) {
   const auto warnings = [](const TheoryOptions& options, const PowerTable& table) {
     return fmt::format("{}", fmt::join(theory_of(options, table).warnings, "\n"));

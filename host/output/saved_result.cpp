@@ -55,6 +55,11 @@ Json settings_to_repeat(const Json& result) {
                                      "omega_b", "n_s", "sigma8", "neutrino_mass", "density"},
                           is_set);
   if (has_theory && !is_set("power_spectrum")) settings["transfer"] = "eisenstein-hu";
+  // It also ignored --realisations where a stack gave its own covariance, which is now refused.
+  const bool own_covariance =
+      settings.contains("stacks") && settings.value("mocks", Json()).empty() &&
+      std::ranges::none_of(std::array{"cov", "inverse_cov", "density"}, is_set);
+  if (own_covariance) settings.erase("realisations");
   return settings;
 }
 

@@ -133,3 +133,11 @@ def test_the_checkpoint_of_another_fit_is_refused_and_kept(other, tmp_path):
     assert run.returncode == 2
     assert "other inputs or settings" in run.stderr
     assert copy.read_bytes() == path.read_bytes()
+
+
+def test_an_ensemble_that_ignored_its_realisations_repeats(tmp_path):
+    old = whole_result(HERE / "0.1.0" / "ensemble.json")
+    assert old["leave_one_out"]
+    config = tmp_path / "config.json"
+    config.write_text(json.dumps(old | {"settings": old["settings"] | {"realisations": 4}}))
+    assert_repeats(old, result_of(HERE / "0.1.0", "ensemble", "--config", config))

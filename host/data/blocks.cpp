@@ -345,7 +345,9 @@ Indices choose_blocks(const Labelled& file, const Blocks& blocks, const Request&
           "and 4 do; put them in that order, or label them",
           file.labels.file);
     }
-    if (own == stated.end() && level(block) < 1.05 * level(chosen.back())) {
+    // A hexadecapole may vary no more than its quadrupole, but far more than any monopole.
+    if (own == stated.end() && level(block) < 1.05 * level(chosen.back()) &&
+        kLowerMultipole * level(block) < level(first)) {
       picked.warnings.push_back(
           text("block {} of {} was taken as multipole {}, but its variances are no larger than "
                "those of the block before; check that it is not another sample",

@@ -124,7 +124,9 @@ void warn_of_block_ends(const Labelled& file, const Indices& block, const Picked
       variances(file, index_range(bins + (last ? 0 : 1), block[0]));
   bool suspect = !last && std::abs(variance[bins] / variance[bins - 1] - 1) < 0.15;
   for (std::size_t k = kMinFitBins; k < bins; ++k) {
-    suspect = suspect || (variance[k] > kVarianceJump * variance[k - 1] && variance[k - 1] > 0);
+    // Among few mocks, one variance may be that much too low by chance.
+    const double before = std::max(variance[k - 1], variance[k - 2]);
+    suspect = suspect || (variance[k] > kVarianceJump * before && variance[k - 1] > 0);
   }
   if (!suspect) return;
   picked.warnings.push_back(

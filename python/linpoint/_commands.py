@@ -48,7 +48,7 @@ def _after_table(second: Input | None, third: Input | None) -> Input | None:
     if second is not None and third is not None:
         raise ValueError(
             "the first argument holds both s and xi, so only the covariance can follow it; "
-            "give (table, cov) or (s, xi, cov)"
+            "give (table, cov), (s, xi, cov), or a list of a file for each multipole first"
         )
     return third if second is None else second
 

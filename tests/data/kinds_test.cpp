@@ -279,6 +279,41 @@ TEST(Kinds, ACovarianceOfLowRankTellsOfItsMocks) {
   EXPECT_THAT(joined(fitted(files, "--cov cov --mock-count 16").warnings), Not(HasSubstr("rank")));
 }
 
+/// The survey's covariance, with the errors of the rows from `first` to before `end` scaled.
+std::string with_scaled_errors(const Rows& rows, std::size_t first, std::size_t end, double by) {
+  Matrix covariance = covariance_of(rows);
+  for (std::size_t i = first; i < end; ++i) {
+    for (std::size_t j = 0; j < rows.size(); ++j) {
+      covariance(i, j) *= by;
+      covariance(j, i) *= by;
+    }
+  }
+  return matrix_lines(covariance);
+}
+
+TEST(Kinds, VariancesThatStartAgainAreToldFromOneThatIsLow) {
+  const auto warnings = [](std::size_t first, std::size_t end, double by) {
+    const std::string covariance = with_scaled_errors(kMonopole, first, end, by);
+    return joined(fitted(beside_monopole(covariance), "--cov cov").warnings);
+  };
+  EXPECT_THAT(warnings(12, 20, 3), HasSubstr("do not start again in step"));
+  EXPECT_THAT(warnings(12, 13, 0.3), Not(HasSubstr("do not start again in step")));
+}
+
+TEST(Kinds, AMultipoleIsDoubtedOnlyIfItVariesLikeAMonopole) {
+  const Rows rows = rows_in_order({0, 2, 4});
+  const Matrix covariance = covariance_of(rows);
+  const auto warnings = [&](std::size_t block) {
+    const std::size_t row = 20 * block;
+    const double by = std::sqrt(covariance(row - 20, row - 20) / covariance(row, row));
+    const MemoryInputs files{{"xi", row_lines("{s} {xi0} {xi2} {xi4}", kMonopole)},
+                             {"cov", with_scaled_errors(rows, row, row + 20, by)}};
+    return joined(fitted(files, "--cov cov --multipoles 0,2,4").warnings);
+  };
+  EXPECT_THAT(warnings(1), HasSubstr("another sample"));
+  EXPECT_THAT(warnings(2), Not(HasSubstr("another sample")));
+}
+
 TEST(Kinds, AColumnOfRemarksMayBeBlank) {
   for (const std::size_t first : {0, 2}) {
     std::vector<std::string> lines = lines_of(row_lines("{s},{xi},", kMonopole));

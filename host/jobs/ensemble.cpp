@@ -164,9 +164,12 @@ bool Ensemble::sample_on_device(std::span<Mock> mocks, Backend& backend,
       const std::span<Mock> next = mocks.subspan(fitted, std::min(turn, mocks.size() - fitted));
       parallel_for(next.size(), threads, [&](std::uint64_t i, int /*thread*/) {
         fit_mock(next[i]);
-        if (!next[i].mixture) return;
-        Tally unused;
-        measure_alphas(next[i], unused);
+        if (next[i].mixture) {
+          Tally unused;
+          measure_alphas(next[i], unused);
+        }
+        // Or the one thread that schedules would have to free them.
+        if (next[i].plan) next[i].plan->forget_coefficients();
       });
       for (Mock& mock : next) {
         if (mock.plan) items.push_back({&*mock.plan, fitted});

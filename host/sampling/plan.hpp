@@ -63,6 +63,11 @@ struct Plan {
     return {window.lo, window.hi, position_zero, position_step};
   }
 
+  /// Frees all of the posteriors but their windows, which is all that percentiles need.
+  void forget_coefficients() {
+    for (CurvePosterior& posterior : posteriors) posterior = {{}, {}, 0, 1, posterior.window};
+  }
+
   std::uint32_t component_of(std::uint64_t index) const {
     const std::uint64_t group = index / detail::kGroupSize;
     return precision == Precision::single ? detail::pick_component(mixture, singles.data(), group)

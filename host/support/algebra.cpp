@@ -42,6 +42,18 @@ Matrix to_matrix(const Dense& dense) {
 
 std::vector<double> to_vector(const Matrix& a) { return {a.values().begin(), a.values().end()}; }
 
+/// The upper triangle, with each row turned so that its diagonal is not negative.
+template <class Derived>
+Matrix upper_part(const Eigen::MatrixBase<Derived>& reflected) {
+  const Eigen::Index rows = std::min(reflected.rows(), reflected.cols());
+  Matrix upper(static_cast<std::size_t>(rows), static_cast<std::size_t>(reflected.cols()));
+  for (Eigen::Index i = 0; i < rows; ++i) {
+    const double sign = std::copysign(1.0, reflected(i, i));
+    for (Eigen::Index j = i; j < reflected.cols(); ++j) upper(i, j) = sign * reflected(i, j);
+  }
+  return upper;
+}
+
 Eigensystem solve_symmetric(const Matrix& a, int options) {
   const Eigen::SelfAdjointEigenSolver<Dense> solver(to_dense(a), options);
   if (solver.info() != Eigen::Success) throw Error("the eigenvalues of a matrix did not converge");
@@ -131,13 +143,22 @@ std::vector<double> solve_lower(const Matrix& lower, std::span<const double> b) 
 }
 
 Matrix qr_factor(const Matrix& a) {
-  const Eigen::HouseholderQR<Dense> qr(to_dense(a));
-  Matrix upper(std::min(a.rows(), a.columns()), a.columns());
-  for (Eigen::Index i = 0; i < std::min(qr.rows(), qr.cols()); ++i) {
-    const double sign = std::copysign(1.0, qr.matrixQR()(i, i));
-    for (Eigen::Index j = i; j < qr.cols(); ++j) upper(i, j) = sign * qr.matrixQR()(i, j);
+  if (a.rows() >= a.columns())
+    return upper_part(Eigen::HouseholderQR<Dense>(to_dense(a)).matrixQR());
+  // HouseholderQR would reflect the further columns as a block, which is slow for few rows.
+  Dense turned = transpose_view(a);
+  Eigen::VectorXd workspace(turned.rows());
+  for (Eigen::Index i = 0; i < turned.cols(); ++i) {
+    const Eigen::Index left = turned.cols() - i;
+    double tau = 0;
+    double diagonal = 0;
+    turned.row(i).tail(left).makeHouseholderInPlace(tau, diagonal);
+    turned(i, i) = diagonal;
+    turned.bottomRightCorner(turned.rows() - i - 1, left)
+        .applyHouseholderOnTheRight(turned.row(i).tail(left - 1).transpose(), tau,
+                                    workspace.data());
   }
-  return upper;
+  return upper_part(turned.transpose());
 }
 
 Eigensystem eigensystem(const Matrix& a) { return solve_symmetric(a, Eigen::ComputeEigenvectors); }

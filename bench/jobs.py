@@ -57,6 +57,7 @@ class Jobs:
         poles = survey_file("mocks/patchy_z061_postrecon_multipoles.npz")
         mocks = ("ensemble", stack, *options)
         more_mocks = ("ensemble", *[stack] * 10, *options)
+        calibrated = ("--calibrate", *TRACERS)
         jobs: list[tuple[str, str, Words, Words]] = [
             ("The default fit, with its checks", "samples", fit, (*fit, "--samples", 1e7)),
             ("An lcdm fit", "samples", lcdm, (*lcdm, "--samples", 1e7)),
@@ -67,6 +68,7 @@ class Jobs:
                 self.fine_multipoles(),
             ),
             ("2048 mocks, default fit", "mocks", mocks, more_mocks),
+            ("2048 mocks, calibrated", "mocks", (*mocks, *calibrated), (*more_mocks, *calibrated)),
             ("2048 mocks, lcdm", "mocks", (*mocks, "--basis=lcdm"), (*more_mocks, "--basis=lcdm")),
             (
                 "1000 mocks of two multipoles",

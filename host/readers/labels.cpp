@@ -66,6 +66,7 @@ Axis bins_ending_at(const std::vector<double>& upper) {
   if (edges.size() < 2) return {};
   edges.insert(*edges.begin() - std::max(*std::next(edges.begin()) - *edges.begin(), 1e-9));
   std::vector<double> lower;
+  lower.reserve(upper.size());
   for (const double mu : upper) lower.push_back(*std::prev(edges.find(mu)));
   return axis_between(lower, upper);
 }

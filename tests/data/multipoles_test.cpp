@@ -322,13 +322,14 @@ TEST(Multipoles, ComeFromTheArrayThatAnOptionNames) {
     poles.shape = {3, 20};
     MemoryInputs files = with_joint_covariance(Arrays{s, poles});
     EXPECT_THAT(error_of([&] { fitted(files, kFlags); }), HasSubstr("with --xi-column"));
-    expect_survey(fitted(files, kFlags + "--xi-column " + name), kAll);
+    expect_survey(fitted(files, fmt::format("{}--xi-column {}", kFlags, name)), kAll);
 
     files = {{"xi", row_lines("{s} {xi}", kRows)}};
     const std::string mocks = add_mock_files(files, [&](const Matrix& mock) {
       return Arrays{s, named(name, mock)};
     });
-    expect_survey(fitted(files, "--multipoles 0,2 --mock-xi-column " + name + mocks), {0, 2});
+    const std::string flags = fmt::format("--multipoles 0,2 --mock-xi-column {}{}", name, mocks);
+    expect_survey(fitted(files, flags), {0, 2});
     NamedArray cube = named(name, algebra::transposed(mocks_of(rows_in_order({0, 2}), 50)));
     cube.shape = {50, 2, 20};
     files["cube"] = Arrays{s, cube};

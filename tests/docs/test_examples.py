@@ -14,6 +14,7 @@ digit, since C libraries round differently.
 rest of a page is skipped from the first example whose survey file is absent.
 """
 
+import json
 import re
 import shutil
 import subprocess
@@ -34,7 +35,11 @@ NO_BACKEND = 4
 SURVEY_FILES = {
     Path(name).name: name
     for name in [
-        *re.findall(r"^(\S+/\S+)\t", (SOURCE / "scripts/data_sources.tsv").read_text(), re.M),
+        *(
+            f"{data_set['folder']}/{Path(path).name}"
+            for data_set in json.loads((SOURCE / "scripts/data_sets.json").read_text())
+            for path in data_set["sha256"]
+        ),
         "mocks/abacus_lrg_z08_multipoles.npz",
         "mocks/patchy_ngc_z061_postrecon.txt",
         "mocks/patchy_ngc_z061_prerecon.txt",

@@ -1,7 +1,7 @@
 """scripts/fetch-data, against a mirror in a local folder."""
 
-import csv
 import hashlib
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -24,14 +24,18 @@ def contents(folder):
 
 @pytest.fixture
 def fetch(tmp_path):
-    lines = ["file\trepository\tcommit\tpath\tsha256"]
     (tmp_path / "mirror/owner/name/abc").mkdir(parents=True)
     for name, content in FILES.items():
         (tmp_path / "mirror/owner/name/abc" / name).write_bytes(content)
-        digest = hashlib.sha256(content).hexdigest()
-        lines.append(f"survey/{name}\towner/name\tabc\t{name}\t{digest}")
-    (tmp_path / "sources.tsv").write_text("\n".join(lines))
-    return lambda: fetch_data(tmp_path, "--sources", tmp_path / "sources.tsv")
+    data_set = {
+        "folder": "survey",
+        "credit": "the survey",
+        "repository": "owner/name",
+        "commit": "abc",
+        "sha256": {name: hashlib.sha256(content).hexdigest() for name, content in FILES.items()},
+    }
+    (tmp_path / "sets.json").write_text(json.dumps([data_set]))
+    return lambda: fetch_data(tmp_path, "--sources", tmp_path / "sets.json")
 
 
 def test_files_are_fetched_once(fetch, tmp_path):
@@ -40,6 +44,7 @@ def test_files_are_fetched_once(fetch, tmp_path):
     (tmp_path / "mirror").rename(tmp_path / "gone")
     again = fetch()
     assert (again.returncode, again.stdout.count("present")) == (0, 2)
+    assert "survey, from the survey:" in again.stdout
 
 
 @pytest.mark.parametrize(("served", "message"), [(b"other", "SHA-256"), (None, "cannot download")])
@@ -64,11 +69,12 @@ def test_an_edited_file_is_reported_and_kept(fetch, tmp_path):
 
 
 def test_the_listed_hashes_are_those_of_the_survey_files(tmp_path, shared_data):
-    lines = (SCRIPTS / "data_sources.tsv").read_text().splitlines()
-    for row in csv.DictReader(lines, delimiter="\t"):
-        link = tmp_path / "mirror" / row["repository"] / row["commit"] / row["path"]
+    data_sets = json.loads((SCRIPTS / "data_sets.json").read_text())
+    files = [(data_set, path) for data_set in data_sets for path in data_set["sha256"]]
+    for data_set, path in files:
+        link = tmp_path / "mirror" / data_set["repository"] / data_set["commit"] / path
         link.parent.mkdir(parents=True, exist_ok=True)
-        link.symlink_to(shared_data / row["file"])
+        link.symlink_to(shared_data / data_set["folder"] / link.name)
     run = fetch_data(tmp_path)
     assert run.returncode == 0, run.stderr
-    assert len(contents(tmp_path)) == len(lines) - 1
+    assert len(contents(tmp_path)) == len(files)
